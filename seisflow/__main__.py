@@ -1,0 +1,5 @@
+"""`python -m seisflow` is `sf`."""
+
+from seisflow.runner.main import main
+
+main()

@@ -1,0 +1,11 @@
+"""The sf-* commands: one module each, with its options, its help and a few lines of glue."""
+
+TOPICS = {
+    "Files and headers": "read write info gethdr sethdr geom window sort edit cat diff".split(),
+    "Signal": "gain bandpass fk mute resample static vibdecon adaptsub".split(),
+    "Interferometry": "interferometry".split(),
+    "Imaging": "velan nmo stack".split(),
+    "Modelling": "synth".split(),
+    "Looking and running": "plot".split(),
+}
+NAMES = [name for names in TOPICS.values() for name in names]

@@ -1,0 +1,90 @@
+"""What makes a function a command."""
+
+from __future__ import annotations
+
+import importlib
+import re
+from collections.abc import Callable, Iterable
+from typing import Any, TypeAlias
+
+import click
+
+from seisflow.commands import NAMES
+from seisflow.commands.types import InputFile, OutputFile
+from seisflow.core.errors import UsageError, suggestion
+from seisflow.core.stream import Stream
+from seisflow.core.table import Table
+from seisflow.formats.output import Encoded
+
+Result: TypeAlias = Stream | Table | Iterable[Table] | Encoded | str
+
+
+class Command(click.Command):
+    """A function from a Stream, if its first parameter is `stream`, to a `Result`.
+
+    A first parameter `standard_input` gets a function that opens stdin (with any ReadOptions),
+    for commands that may be given files instead. A parameter `out` gets the output's name.
+    """
+
+    def __init__(self, function: Callable[..., Result]) -> None:
+        code = function.__code__
+        self.function = function
+        self.parameters = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
+        self.filters = "stream" in self.parameters
+        #: Rewrites Seismic Unix's own spellings, given and returning the `key=value` pairs.
+        self.dialect: Callable[[dict[str, str]], dict[str, str]] = dict
+        params: list[click.Parameter] = list(reversed(getattr(function, "__click_params__", [])))
+        if self.filters:
+            source = "Read this file. The default is stdin, or a file name among the arguments."
+            params.append(click.Option(["--in", "input"], type=InputFile(), help=source))
+        target = "Write this file, whole or not at all. The default is stdout."
+        params.append(click.Option(["--out", "-o"], type=OutputFile(), help=target))
+        super().__init__(
+            function.__module__.rpartition(".")[2],
+            params=params,
+            help=function.__doc__,
+            context_settings={
+                "help_option_names": ["--help", "-h"],
+                "show_default": True,
+                "max_content_width": 100,
+                "allow_extra_args": True,
+            },
+        )
+
+    @property
+    def options(self) -> dict[str, click.Option]:
+        """The options by their names on the command line, without dashes in front."""
+        options = (param for param in self.params if isinstance(param, click.Option))
+        return {flag[2:]: option for option in options for flag in option.opts if flag[1] == "-"}
+
+    @property
+    def summary(self) -> str:
+        return " ".join((self.help or "").split("\n\n")[0].split())
+
+    def collect_usage_pieces(self, ctx: click.Context) -> list[str]:
+        return [*super().collect_usage_pieces(ctx), *(["[< INPUT]"] if self.filters else [])]
+
+    def format_help_text(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for paragraph in re.sub(r"(?m)^    ", "", self.help or "").strip().split("\n\n"):
+            formatter.write_paragraph()
+            with formatter.indentation():
+                # Examples and lists keep their lines; prose is wrapped to the terminal.
+                verbatim = paragraph.startswith(("Example", "  "))
+                formatter.write_text("\b\n" + paragraph if verbatim else paragraph)
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return self.function(*args, **kwargs)
+
+
+def command(function: Callable[..., Result]) -> Command:
+    return Command(function)
+
+
+def load(name: str) -> Command:
+    """The command `name` or `sf-name`. Its module is imported now, and no other command's."""
+    bare = name.removeprefix("sf-")
+    if bare not in NAMES:
+        hint = suggestion(bare, NAMES, "run sf to list the commands")
+        raise UsageError(f"there is no command {name!r}{hint}")
+    module = importlib.import_module(f"seisflow.commands.{bare}")
+    return next(value for value in vars(module).values() if isinstance(value, Command))

@@ -1,0 +1,30 @@
+"""sf-cat."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import click
+
+from seisflow.commands.base import command
+from seisflow.commands.types import InputFile
+from seisflow.core.joining import join_streams
+from seisflow.core.stream import Stream
+from seisflow.formats.reading import open_stream
+
+
+@command
+@click.argument("files", nargs=-1, type=InputFile())
+def cat(standard_input: Callable[[], Stream], files: tuple[str, ...]) -> Stream:
+    """Join files into one stream.
+
+    They must share a sample interval. Shorter traces are padded, each trace keeps its start
+    time, and all take the first file's line and bins. The name - is stdin.
+
+    Sets: cdp, where a file's bins differ from the first's.
+
+    Example: sf-cat monday.sgy tuesday.sgy > line.sgy
+    """
+    return join_streams(
+        files or ("-",), lambda name: standard_input() if name == "-" else open_stream(name)
+    )

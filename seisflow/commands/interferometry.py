@@ -1,0 +1,142 @@
+"""sf-interferometry."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import click
+import numpy as np
+
+from seisflow.commands.base import command
+from seisflow.commands.surveys import StoredSurvey
+from seisflow.commands.types import Count, Duration, Fraction, Positions, Size, choice
+from seisflow.core import keys
+from seisflow.core.axis import Axis
+from seisflow.core.errors import InputError
+from seisflow.core.fourier import dominant_frequency
+from seisflow.core.geometry import Line, nearest
+from seisflow.core.headers import Headers
+from seisflow.core.stream import Stream
+from seisflow.core.traces import Traces
+from seisflow.core.types import Array
+from seisflow.interferometry.correlation import METHODS, Retrieval, virtual_gathers
+from seisflow.interferometry.sides import SIDES
+
+
+def _virtual_line(line: Line, receiver_x: Array) -> Line:
+    """The recorded line's bins, moved half a bin if the virtual midpoints fall on their edges."""
+    if not line.bin:
+        return line.binned(receiver_x[:1000, None], receiver_x[None, :1000])
+    midpoints = (receiver_x[:1000, None] + receiver_x[:1000]) / 2
+    on_edges = np.cos(2 * np.pi * (midpoints - line.first_bin) / line.bin).mean() < -0.5
+    return replace(line, first_bin=line.first_bin - line.bin / 2) if on_edges else line
+
+
+def _virtual_shots(
+    stored: StoredSurvey, how: Retrieval, chosen: Array | None, line: Line
+) -> Iterator[Traces]:
+    axis = how.axis(stored.survey.axis)
+    east, north, height = (stored.receivers[name] for name in ("gx", "gy", "gelev"))
+    done = 0
+    for gather in virtual_gathers(stored.survey, how, chosen):
+        a, b = gather.source, gather.receivers
+        numbers = done + 1 + np.arange(len(b))
+        headers = Headers.new(
+            len(b),
+            tracl=numbers,
+            tracr=numbers,
+            fldr=a + 1,
+            ep=a + 1,
+            tracf=b + 1,
+            counit=1,
+            nvs=np.minimum(gather.counts, 32767),
+            sx=east[a],
+            sy=north[a],
+            selev=height[a],
+            gx=east[b],
+            gy=north[b],
+            gelev=height[b],
+        )
+        done += len(b)
+        yield Traces(gather.samples, keys.with_geometry(headers, line), axis)
+
+
+@command
+@click.option(
+    "--method",
+    type=choice(*METHODS),
+    default="correlation",
+    help="Coherence whitens both traces; deconvolution divides by the virtual source's.",
+)
+@click.option("--side", type=choice(*SIDES), default="mixed", help="Which lags make the result.")
+@click.option(
+    "--min-sources", type=Count, default=1, help="Leave out pairs that sum fewer sources."
+)
+@click.option(
+    "--virtual-sources",
+    type=Positions(),
+    help="Only the receivers nearest to these x. By default all.",
+)
+@click.option("--tmax", type=Duration, help="The longest lag. The default is the record's length.")
+@click.option(
+    "--remove-wavelet", is_flag=True, help="Divide each gather by its virtual source's wavelet."
+)
+@click.option(
+    "--wavelet-window",
+    type=Duration,
+    help="That wavelet's reach each side of lag zero. The default is 1.5 dominant periods.",
+)
+@click.option(
+    "--water-level",
+    type=Fraction,
+    default=0.01,
+    help="Steadies spectral division, as a share of the divisor's power.",
+)
+@click.option("--memory", type=Size(), default="1G", help="Past this the survey spills to TMPDIR.")
+def interferometry(
+    stream: Stream,
+    method: str,
+    side: str,
+    min_sources: int,
+    virtual_sources: Array | None,
+    tmax: float | None,
+    remove_wavelet: bool,
+    wavelet_window: float | None,
+    water_level: float,
+    memory: int,
+) -> Stream:
+    """Turn receivers into virtual sources.
+
+    For each virtual source A and receiver B, the traces of every source that both recorded are
+    correlated and averaged. An arrival that reaches B later has a positive lag. The traces may
+    come in any order, from fixed or rolling spreads, and dead ones do not count. The sides:
+
+      positive, negative    one side, the negative reversed in time
+      sum                   the two added
+      mixed                 the side that two thirds of the pair's sources lie strictly
+                            beyond, and else the sum (Konstantaki et al. 2015)
+      stationary            only sources not between A and B, each on its causal side
+      both                  two-sided, from a negative time
+
+    Reads: sx, sy, gx, gy, gelev. Sets: fldr and ep (A's number along the line), tracf (B's),
+    nvs (the sources summed), positions, offset, cdp, delrt.
+
+    Example: sf-interferometry side=mixed min-sources=10 < shots.sgy > virtual.sgy
+    """
+    stream = stream.require("time").located()
+    axis = stream.axis
+    if remove_wavelet and not wavelet_window:
+        head, stream = stream.head()
+        wavelet_window = 1.5 / dominant_frequency(head.samples, axis.step)
+    lags = Axis.reaching(tmax, axis.step).n if tmax else None
+    how = Retrieval(method, side, min_sources, lags, water_level, wavelet_window, memory * 3 // 4)
+    stored = StoredSurvey.of(stream, memory // 2)
+    receiver_x = stored.survey.receiver_x
+    line = _virtual_line(stream.line or Line(), receiver_x)
+    chosen = None if virtual_sources is None else nearest(receiver_x, virtual_sources)
+    if len(receiver_x) == 1 and len(stored.rows) > 1 and not stored.receivers["gx"].any():
+        raise InputError(keys.NO_GEOMETRY)
+    result = stream.with_blocks(_virtual_shots(stored, how, chosen, line), how.axis(axis))
+    lacking = f"no pair of receivers has {min_sources} sources in common; lower --min-sources"
+    return replace(result, line=line).not_empty(lacking)

@@ -1,0 +1,167 @@
+"""Choosing what of a stream goes into a figure's panels, and what is drawn over them."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, replace
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from seisflow.core import keys
+from seisflow.core.errors import InputError
+from seisflow.core.geometry import nearest
+from seisflow.core.store import TraceStore, groups
+from seisflow.core.stream import Stream
+from seisflow.core.traces import Traces
+from seisflow.core.types import Array
+from seisflow.formats.tables import TextTable
+from seisflow.plots import figure, sections
+from seisflow.plots.charts import heading
+from seisflow.plots.sections import Section
+
+_MOST_TRACES = 4000
+#: What the samples of a stream that is not seismic are, by its content; a model has three parts.
+QUANTITIES = {
+    "semblance": ("Semblance",),
+    "velocity": ("Interval velocity (m/s)",),
+    "rms velocity": ("RMS velocity (m/s)",),
+    "density": ("Density (kg/m³)",),
+    "model": ("Velocity (m/s)", "Density (kg/m³)", "Q"),
+}
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A section to draw, the key across it, and the x of its gather if it is one."""
+
+    section: Section
+    key: str
+    content: str
+    x: float | None = None
+
+
+class Gathers:
+    """The gathers of a stream, or its one section."""
+
+    def __init__(self, stream: Stream, name: str) -> None:
+        stream = stream.with_line_if_any()
+        self.name = name
+        self.names: tuple[str, ...]
+        if stream.content in ("semblance", "model"):
+            self.names = ("cdp",) if stream.content == "semblance" else ("fldr",)
+        else:
+            self.names, stream = stream.gather_keys()
+        self.stream, self.store = stream, TraceStore(stream, 2**28)
+        labels = keys.columns(self.store.headers, self.names)
+        self.rows = groups(labels) if self.names else [np.arange(len(self.store))]
+        first = self.store.headers.take(np.array([rows[0] for rows in self.rows]))
+        self.kind = (
+            "Midpoint" if self.names == ("cdp",) else "Receiver" if "gx" in self.names else "Source"
+        )
+        place = {"Midpoint": "x", "Receiver": "receiver_x", "Source": "source_x"}[self.kind]
+        self.located = stream.line is not None and stream.content != "model"
+        self.places = stream.key(first, place if self.located else (*self.names, "fldr")[0]).astype(
+            float
+        )
+
+    def spread_out(self, count: int) -> Array:
+        """The places of `count` gathers spread along the line."""
+        places = np.sort(self.places)
+        if self.stream.content == "model" or len(places) <= count:
+            return places
+        return places[((np.arange(count) + 0.5) * len(places) / count).astype(int)]
+
+    def _across(self, traces: Traces) -> str:
+        located = self.stream.line is not None
+        section = not self.names or self.stream.content == "model"
+        for key in ("x", "midpoint", "cdp") if section else ("offset", "receiver_x", "tracf"):
+            if (located or key not in keys.ALONG_LINE) and len(
+                np.unique(self.stream.key(traces, key))
+            ) == len(traces):
+                return key
+        return (
+            "offset"
+            if located
+            and len(traces) > 1
+            and np.ptp(self.stream.key(traces, "offset"))
+            and not section
+            else "trace"
+        )
+
+    def panel(self, place: float, key: str | None, low: float | None, high: float | None) -> Panel:
+        index = int(nearest(self.places, np.array([place]))[0])
+        rows = self.rows[index][:: -(-len(self.rows[index]) // _MOST_TRACES)]
+        traces, content = self.store.take(rows), self.stream.content
+        span = traces.axis.window(low, high)
+        key = key or self._across(traces)
+        positions = rows + 1.0 if key == "trace" else self.stream.key(traces, key).astype(float)
+        title, quantity = self.name, QUANTITIES.get(content, ("Amplitude",))
+        if self.names and content != "model":
+            where = (
+                f"{self.kind} at x = {self.places[index]:.6g} m"
+                if self.located
+                else f"{self.names[0]} {self.places[index]:.10g}"
+            )
+            title = f"{title}\n{where}".strip()
+        key = "velocity" if content == "semblance" else key
+        across = (
+            heading(key)
+            if key in (*keys.ALONG_LINE, "offset", "distance", "velocity", "trace")
+            else key
+        )
+        section = Section(
+            traces.samples[:, span],
+            traces.axis.cut(span.start, span.stop),
+            positions,
+            across,
+            title,
+            quantity[min(index, len(quantity) - 1)],
+        )
+        return Panel(
+            section,
+            key,
+            content,
+            float(self.places[index]) if self.names and self.located else None,
+        )
+
+
+def scaled_by_trace(panel: Panel) -> Panel:
+    from seisflow.signal.gain import balance
+
+    return replace(
+        panel,
+        section=replace(
+            panel.section,
+            samples=balance(panel.section.samples),
+            quantity="Amplitude (trace RMS = 1)",
+        ),
+    )
+
+
+def draw_table(axes: Axes, panel: Panel, table: TextTable, number: int) -> bool:
+    """Draw a table's curves or picks over a panel. False if its columns do not fit the panel."""
+    down, colour = panel.section.axis.domain, figure.COLOURS[(1, 0, 2, 3, 4, 5)[number % 6]]
+    across = "x" if panel.key in keys.ALONG_LINE else panel.key
+    if down not in table or across not in table:
+        return False
+    columns = table.as_table()
+    x, y = (columns[table.find(name) or name] for name in (across, down))
+    if x.dtype == object or y.dtype == object:
+        raise InputError(f"{table.name}: {across} and {down} must be numbers")
+    rows = np.arange(len(x))
+    if across != "x" and "x" in columns and panel.x is not None:
+        rows = rows[columns["x"] == columns["x"][nearest(columns["x"], np.array([panel.x]))[0]]]
+    picked = "velocity" in table
+    name = os.path.splitext(os.path.basename(table.name))[0]
+    lines = (
+        [rows[part] for part in groups(columns["name"][rows].astype(str))]
+        if "name" in columns
+        else [rows]
+    )
+    for index, line in enumerate(lines):
+        style = "o-" if across == "velocity" else "o" if picked or len(line) == 1 else "-"
+        sections.overlay(axes, x[line], y[line], colour, style, None if index else name)
+        if across == "offset" and x.min() >= 0:
+            sections.overlay(axes, -x[line], y[line], colour, style)
+    return True

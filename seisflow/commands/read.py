@@ -1,0 +1,153 @@
+"""sf-read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+
+import click
+import numpy as np
+
+from seisflow.commands.base import command
+from seisflow.commands.types import Duration, InputFile, Seconds, Value, Whole, choice
+from seisflow.core import limits
+from seisflow.core.errors import InputError, suggestion, warn
+from seisflow.core.headers import FIELDS
+from seisflow.core.joining import join_streams
+from seisflow.core.stream import Stream
+from seisflow.core.traces import Traces, runs
+from seisflow.formats.options import ReadOptions
+from seisflow.formats.reading import open_stream
+from seisflow.formats.sample_formats import FORMATS
+
+_CODES = {name: code for code, (name, _, _) in FORMATS.items()}
+_TYPES = {
+    "int16": "i2",
+    "uint16": "u2",
+    "int32": "i4",
+    "uint32": "u4",
+    "float32": "f4",
+    "float64": "f8",
+}
+
+
+class _SampleFormat(Value):
+    def parse(self, text: str) -> int:
+        code = int(text) if re.fullmatch(r"[0-9]{1,2}", text) else _CODES.get(text.lower())
+        if code not in FORMATS:
+            raise InputError(f"{text[:40]!r} is none of {', '.join(_CODES)} or their codes")
+        return code
+
+
+class _Mapping(Value):
+    def parse(self, text: str) -> tuple[tuple[str, int, str], ...]:
+        mapping = []
+        for item in text.lower().split(","):
+            found = re.fullmatch(r"\s*(\w+)[=:]([1-9][0-9]{0,4})(?::(\w+))?\s*", item)
+            if not found or (found[3] and found[3] not in _TYPES):
+                raise InputError(
+                    f"{item[:40]!r} is not KEY=BYTE[:TYPE], TYPE one of {', '.join(_TYPES)}"
+                )
+            if found[1] not in FIELDS:
+                raise InputError(f"{found[1]} is not a header field{suggestion(found[1], FIELDS)}")
+            mapping.append(
+                (found[1], int(found[2]) - 1, _TYPES.get(found[3], FIELDS[found[1]][1].str[1:]))
+            )
+        return tuple(mapping)
+
+
+class _Records:
+    """Numbers the records of successive files, or watches for numbers that two files share."""
+
+    def __init__(self, renumber: bool) -> None:
+        self.renumber, self.count = renumber, 0
+        self.owners: dict[int, str] = {}
+
+    def of(self, stream: Stream, name: str) -> Stream:
+        def blocks() -> Iterator[Traces]:
+            last = None
+            for block in stream:
+                numbers = block.headers["fldr"]
+                starts = runs(numbers)[:-1][int(numbers[0] == last) :]
+                last = numbers[-1]
+                if self.renumber:
+                    steps = np.bincount(starts, minlength=len(block))
+                    block = block.with_headers(fldr=self.count + np.cumsum(steps))
+                    self.count += len(starts)
+                else:
+                    self._watch(numbers[starts].tolist(), name)
+                yield block
+
+        return stream.with_blocks(blocks())
+
+    def _watch(self, numbers: list[int], name: str) -> None:
+        for number in numbers:
+            if self.owners.setdefault(number, name) != name and not self.count:
+                self.count = 1
+                warn(
+                    f"{self.owners[number]} and {name} both have fldr={number}; "
+                    "--renumber numbers the records in order"
+                )
+
+
+@command
+@click.argument("files", nargs=-1, type=InputFile())
+@click.option("--renumber", is_flag=True, help="Number the records 1..n, in the order given.")
+@click.option("--delay", type=Seconds, help="Time of the first sample after the shot.")
+@click.option("--format", type=choice("segy", "su", "seg2"), help="The file's format.")
+@click.option(
+    "--sample-format", type=_SampleFormat("NAME"), help=f"{', '.join(_CODES)}, or a SEG-Y code."
+)
+@click.option("--byte-order", type=choice("big", "little"), help="The file's byte order.")
+@click.option("--samples", type=Whole(most=limits.SAMPLES), help="Samples per trace.")
+@click.option("--dt", type=Duration, help="Sample interval.")
+@click.option(
+    "--map",
+    "mappings",
+    type=_Mapping("KEY=BYTE[:TYPE],..."),
+    multiple=True,
+    help="Take a key from a vendor's byte position, counted from 1.",
+)
+@click.option("--salvage", is_flag=True, help="Keep the whole traces of a file that is cut short.")
+@click.option("--zero-nan", is_flag=True, help="Set NaN and infinite samples to zero.")
+def read(
+    standard_input: Callable[[ReadOptions], Stream],
+    files: tuple[str, ...],
+    renumber: bool,
+    delay: float | None,
+    format: str | None,
+    sample_format: int | None,
+    byte_order: str | None,
+    samples: int | None,
+    dt: float | None,
+    mappings: tuple[tuple[tuple[str, int, str], ...], ...],
+    salvage: bool,
+    zero_nan: bool,
+) -> Stream:
+    """Read SEG-Y, SU, SEG-2, miniSEED, SAC and more.
+
+    The format is recognised from the bytes, gzipped too, and everything is taken from the file
+    unless an option overrides it. Several files follow each other, padded to the longest. With
+    no file it reads stdin.
+
+    Sets, from SEG-2: fldr (SHOT_SEQUENCE_NUMBER), ep (the source station), tracf (the channel),
+    nvs, positions, delrt and the date. Samples are multiplied by the descaling factor.
+
+    Example: sf-read field/*.seg2 --renumber > shots.sgy
+    """
+    options = ReadOptions(
+        format=format,
+        sample_format=sample_format,
+        byte_order={"big": ">", "little": "<"}.get(byte_order or ""),
+        samples=samples,
+        interval=dt,
+        delay=delay,
+        header_map=tuple(item for mapping in mappings for item in mapping),
+        salvage=salvage,
+        non_finite="zero" if zero_nan else "refuse",
+    )
+    return join_streams(
+        files or ("-",),
+        lambda name: standard_input(options) if name == "-" else open_stream(name, options),
+        _Records(renumber).of if renumber or len(files) > 1 else None,
+    )

@@ -1,0 +1,189 @@
+"""sf-velan."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import replace
+
+import click
+import numpy as np
+
+from seisflow.commands.base import command
+from seisflow.commands.types import Count, Duration, Fraction, Number, OutputFile, Speed, Whole
+from seisflow.core import progress
+from seisflow.core.errors import InputError, UsageError
+from seisflow.core.fourier import dominant_frequency
+from seisflow.core.headers import Headers
+from seisflow.core.parallel import ordered_map
+from seisflow.core.stream import Stream
+from seisflow.core.traces import Traces
+from seisflow.core.types import Array
+from seisflow.formats.output import save
+from seisflow.formats.tables import as_csv
+from seisflow.imaging import picking, semblance
+
+
+def _supergathers(stream: Stream, width: int, every: int) -> Iterator[tuple[Traces, Traces]]:
+    """Every so many gathers: the gather, and it joined with those around it."""
+    half = width // 2
+    recent: deque[Traces] = deque(maxlen=width)
+    count = 0
+
+    def around(centre: int) -> Iterator[tuple[Traces, Traces]]:
+        if centre >= 0 and (centre % every == every // 2 or centre == count - 1 < every // 2):
+            held = list(recent)
+            at = centre - (count - len(held))
+            yield held[at], Traces.join(held[max(0, at + half + 1 - width) : at + half + 1])
+
+    for count, gather in enumerate(stream.gathers(("cdp",)), 1):
+        recent.append(gather)
+        yield from around(count - 1 - half)
+    for centre in range(count - half, count):
+        yield from around(centre)
+
+
+def _panel_headers(stream: Stream, centre: Traces, x: float, velocities: Array) -> Headers:
+    """Offset holds the velocity, and the positions agree with that and with x."""
+    count = len(velocities)
+    headers = Headers.new(
+        count, cdp=centre.headers["cdp"][0], cdpt=np.arange(1, count + 1), offset=velocities
+    )
+    if stream.line is None:
+        return headers
+    (sx, sy), (gx, gy) = (
+        stream.line.on_map(x - velocities / 2),
+        stream.line.on_map(x + velocities / 2),
+    )
+    return headers.replace(sx=sx, sy=sy, gx=gx, gy=gy, cdpx=(sx + gx) / 2, cdpy=(sy + gy) / 2)
+
+
+def _save_picks(places: list[float], chains: list[list[picking.Pick]], path: str) -> None:
+    order = np.argsort(places, kind="stable")
+    chains = picking.consistent([chains[index] for index in order])
+    rows = [
+        (places[index], pick.time, pick.velocity)
+        for index, chain in zip(order, chains, strict=True)
+        for pick in chain
+    ]
+    if not rows:
+        raise InputError(
+            "no reflection is coherent enough to pick; "
+            "widen --vmin and --vmax, raise --supergather or lower --threshold"
+        )
+    x, times, velocities = map(np.array, zip(*rows, strict=True))
+    save(
+        as_csv(
+            {
+                "x": x,
+                "time": np.round(times, 9).astype(np.float32),
+                "velocity": np.round(velocities, 2),
+            }
+        ),
+        path,
+    )
+
+
+@command
+@click.option(
+    "--vmin",
+    type=Speed,
+    help="The lowest velocity. By default the longest offset over the record's length.",
+)
+@click.option("--vmax", type=Speed, help="The highest velocity. By default ten times the lowest.")
+@click.option(
+    "--nv",
+    type=Whole(least=2, most=10_000),
+    default=100,
+    help="How many velocities, evenly spaced.",
+)
+@click.option(
+    "--window", type=Duration, help="Semblance window. The default is one dominant period."
+)
+@click.option(
+    "--stretch",
+    type=Number("FACTOR", least=1.01),
+    default=1.5,
+    help="Leave out samples stretched more than this.",
+)
+@click.option(
+    "--supergather",
+    type=Count,
+    default=1,
+    help="Join this many neighbouring gathers in each panel.",
+)
+@click.option("--every", type=Count, default=1, help="Make a panel at every so many gathers.")
+@click.option("--picks", type=OutputFile(), help="Write automatic picks, as x,time,velocity.")
+@click.option(
+    "--threshold",
+    type=Fraction,
+    default=0.15,
+    help="The least semblance of a pick, above that of noise.",
+)
+def velan(
+    stream: Stream,
+    vmin: float | None,
+    vmax: float | None,
+    nv: int,
+    window: float | None,
+    stretch: float,
+    supergather: int,
+    every: int,
+    picks: str | None,
+    threshold: float,
+) -> Stream:
+    """Scan stacking velocities by semblance, and pick them.
+
+    The input is sorted by cdp, and each panel has a trace for each velocity. Picks are the
+    strongest coherent events that give plausible interval velocities and agree with their
+    neighbours along the line. Look at them with sf-plot --overlay: coherent noise is picked too.
+
+    Reads: cdp, positions. Sets: cdp, cdpt, and offset to the velocity in m/s.
+
+    Example: sf-velan vmin=80 vmax=300 picks=picks.csv < gathers.sgy > panels.sgy
+    """
+    head, stream = stream.require("time").binned().located(offsets_suffice=True).head()
+    axis, longest = stream.axis, float(stream.key(head, "distance").max())
+    if not longest or axis.end <= 0:
+        raise InputError("velocity analysis needs traces at several offsets and after time zero")
+    vmin = vmin or min(longest / axis.end, (vmax or np.inf) / 2)
+    vmax = vmax or 10 * vmin
+    if vmax <= vmin:
+        raise UsageError(f"--vmax {vmax:g} must be above --vmin {vmin:g}")
+    velocities = np.linspace(vmin, vmax, nv)
+    period = 1 / dominant_frequency(head.samples, axis.step)
+
+    def analyse(gathers: tuple[Traces, Traces]) -> tuple[Traces, float, list[picking.Pick]]:
+        centre, joined = gathers
+        panel = semblance.scan(
+            joined.samples,
+            axis,
+            stream.key(joined, "offset"),
+            velocities,
+            window or period,
+            stretch,
+        )
+        x = float(stream.key(centre, "x" if stream.line else "cdp").mean())
+        chain = (
+            picking.best_chain(picking.candidates(panel, period, threshold), period)
+            if picks
+            else []
+        )
+        return (
+            Traces(panel.semblance, _panel_headers(stream, centre, x, velocities), axis),
+            x,
+            chain,
+        )
+
+    def blocks() -> Iterator[Traces]:
+        places, chains = [], []
+        for panel, x, chain in progress.track(
+            ordered_map(analyse, _supergathers(stream, supergather, every)), None, "panel"
+        ):
+            places.append(round(x, 6))
+            chains.append(chain)
+            yield panel
+        if picks:
+            _save_picks(places, chains, picks)
+
+    return replace(stream.with_blocks(blocks()), content="semblance")

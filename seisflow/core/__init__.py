@@ -1,0 +1,1 @@
+"""Traces, streams, geometry and errors: what every other package shares."""

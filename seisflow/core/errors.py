@@ -1,0 +1,39 @@
+"""The errors and warnings that reach the user as one line."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Data or parameters that cannot be used. The message reads "cause; what to do"."""
+
+
+class UsageError(InputError):
+    """A wrong call: options that are missing, or that contradict each other."""
+
+
+class InputWarning(UserWarning):
+    """Input that was used on an assumption which the user should know of."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def suggestion(word: str, choices: Iterable[str], otherwise: str = "") -> str:
+    """The end of a message about a misspelt word: "; did you mean ...?" or `otherwise`."""
+    import difflib
+
+    close = difflib.get_close_matches(word.lower()[:80], list(choices), n=1)
+    if close:
+        return f"; did you mean {close[0]}?"
+    return f"; {otherwise}" if otherwise else ""
+
+
+def listing(values: Iterable[float], most: int = 8) -> str:
+    """Numbers for a message, with a count in place of a long tail."""
+    items = [f"{value:.10g}" for value in values]
+    tail = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + tail

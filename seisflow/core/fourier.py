@@ -1,0 +1,52 @@
+"""Real FFTs in single precision. SciPy is imported on first use, since that is slow."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from seisflow.core.types import Array
+
+
+def fast_length(least: int) -> int:
+    """The first even length from `least` on whose only prime factors are 2, 3 and 5."""
+    odd_parts = (3**i * 5**j for i in range(5) for j in range(4))
+    return min(odd << max(1, (-(-least // odd) - 1).bit_length()) for odd in odd_parts)
+
+
+def rfft(samples: Array, length: int, axis: int = -1) -> Array:
+    from scipy import fft
+
+    return fft.rfft(samples, length, axis)
+
+
+def irfft(spectra: Array, length: int, axis: int = -1) -> Array:
+    from scipy import fft
+
+    return fft.irfft(spectra, length, axis)
+
+
+def fft(values: Array, length: int | None = None, axis: int = -1, inverse: bool = False) -> Array:
+    from scipy import fft
+
+    return (fft.ifft if inverse else fft.fft)(values, length, axis)
+
+
+def analytic(samples: Array) -> Array:
+    """The analytic signal: the traces plus i times their Hilbert transform."""
+    n = samples.shape[-1]
+    length = fast_length(2 * n)
+    spectra = rfft(samples, length)
+    spectra[..., 1:-1] *= 2
+    return fft(spectra, length, inverse=True)[..., :n]
+
+
+def dominant_frequency(samples: Array, step: float) -> float:
+    """The median frequency of the power in these traces, each counting the same."""
+    traces = np.atleast_2d(samples).astype(float)
+    length = fast_length(2 * traces.shape[-1])
+    power = np.abs(np.fft.rfft(traces - traces.mean(axis=-1, keepdims=True), length)) ** 2
+    total = power.sum(axis=-1, keepdims=True)
+    if not total.any():
+        return 0.125 / step
+    cumulative = np.cumsum((power / np.where(total > 0, total, 1)).sum(axis=0))
+    return max(1, int(np.searchsorted(cumulative, cumulative[-1] / 2))) / (length * step)

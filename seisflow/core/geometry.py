@@ -1,0 +1,112 @@
+"""A straight 2D line in map coordinates, and its midpoint bins."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from seisflow.core.types import Array
+
+#: A line within this many degrees of the x axis is measured by the x coordinate itself.
+_ALONG_X = 1.0
+
+
+@dataclass(frozen=True)
+class Line:
+    """Distance `x` runs from (`east`, `north`) along `azimuth`, in degrees clockwise from +y.
+
+    Midpoint bin 1 is centred at x = `first_bin`. A `bin` width of zero means no bins yet.
+    """
+
+    east: float = 0.0
+    north: float = 0.0
+    azimuth: float = 90.0
+    bin: float = 0.0
+    first_bin: float = 0.0
+
+    def __post_init__(self) -> None:
+        # The digits that the text header keeps, so that a line is the same after a pipe.
+        for name in ("east", "north", "azimuth", "bin", "first_bin"):
+            object.__setattr__(self, name, float(f"{getattr(self, name):.12g}") + 0.0)
+
+    @property
+    def direction(self) -> tuple[float, float]:
+        angle = math.radians(self.azimuth)
+        return round(math.sin(angle), 15), round(math.cos(angle), 15)
+
+    def along(self, east: Array, north: Array) -> Array:
+        """Distance along the line of map positions, to a micrometre."""
+        de, dn = self.direction
+        return np.round((east - self.east) * de + (north - self.north) * dn, 6)
+
+    def on_map(self, x: Array) -> tuple[Array, Array]:
+        de, dn = self.direction
+        return self.east + x * de, self.north + x * dn
+
+    def cdp(self, x: Array) -> Array:
+        """Bin numbers. A midpoint on an edge goes to the higher bin."""
+        return np.floor((x - self.first_bin) / self.bin + 0.5 + 1e-6).astype(np.int64) + 1
+
+    def centre(self, cdp: Array) -> Array:
+        return np.round(self.first_bin + (cdp - 1) * self.bin, 6)
+
+    def binned(self, source_x: Array, receiver_x: Array, width: float | None = None) -> Line:
+        """The line with bins centred on these traces' midpoints, as well as they can be.
+
+        They are half the receiver spacing wide by default. Bin 1 holds the first midpoint or
+        receiver, so that virtual shots fall in positive bins too.
+        """
+        if width is None:
+            width = spacing(receiver_x) or spacing(source_x) or 2.0
+            if (source_x != receiver_x).any():
+                width /= 2
+        midpoints = (source_x + receiver_x) / 2
+        lowest = float(min(midpoints.min(), receiver_x.min()))
+        pull = np.exp(2j * np.pi * (midpoints - lowest) / width).mean()
+        shift = width * float(np.angle(pull)) / (2 * np.pi) if abs(pull) > 0.2 else 0.0
+        if shift > 0.499 * width:
+            shift -= width
+        # Coordinates are rounded, so a shift of a few thousandths of a bin is only their noise.
+        shift = width * round(shift / width, 2) if abs(shift) < 0.005 * width else shift
+        return replace(self, bin=width, first_bin=round(lowest + shift, 6))
+
+
+def fit_line(points: Array, heading: Array | None = None) -> Line:
+    """The line through map `points` (n, 2), starting at the first of them.
+
+    It runs the way of `heading`, a vector along increasing channel number, where one is known.
+    """
+    points = np.unique(points, axis=0)
+    centre = points.mean(axis=0)
+    spread = points - centre
+    if not spread.any():
+        return Line()
+    direction = np.linalg.eigh(spread.T @ spread)[1][:, -1]
+    if abs(direction[1]) < math.sin(math.radians(_ALONG_X)):
+        return Line(north=round(float(centre[1]), 4))
+    sense = 0.0 if heading is None else float(direction @ heading)
+    direction = direction * np.sign(sense or direction[np.argmax(np.abs(direction))])
+    east, north = np.round(centre + (spread @ direction).min() * direction, 4)
+    return Line(east, north, math.degrees(math.atan2(*direction)) % 360)
+
+
+def spacing(x: Array) -> float:
+    """The usual distance between neighbouring distinct positions; zero for a single one."""
+    gaps = np.diff(np.unique(np.round(x, 6)))
+    if not len(gaps):
+        return 0.0
+    gaps = gaps[gaps > 0.05 * np.percentile(gaps, 75)]
+    usual = np.sort(gaps)[len(gaps) // 2]
+    mean = float(gaps[np.abs(gaps - usual) <= 0.3 * usual].mean())
+    # Crews lay out round spacings, and surveyed positions scatter about them.
+    rounded = float(f"{mean:.2g}")
+    return rounded if abs(rounded - mean) < 0.005 * mean else float(f"{mean:.6g}")
+
+
+def nearest(positions: Array, wanted: Array) -> Array:
+    """For each wanted value, the index of the nearest of `positions`."""
+    order = np.argsort(positions, kind="stable")
+    ordered = positions[order]
+    return order[np.searchsorted((ordered[1:] + ordered[:-1]) / 2, wanted)]

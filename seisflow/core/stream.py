@@ -1,0 +1,254 @@
+"""A stream: blocks of traces that are read once, and what holds for them all."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import chain, islice, pairwise
+
+from seisflow.core import keys
+from seisflow.core.axis import Axis
+from seisflow.core.errors import InputError, warn
+from seisflow.core.geometry import Line
+from seisflow.core.headers import Headers
+from seisflow.core.parallel import ordered_map, slices
+from seisflow.core.traces import Traces, block_length, runs
+from seisflow.core.types import Array
+
+Step = Callable[[Traces], Traces]
+Operator = Callable[[Array], Array]
+
+NO_TRACES = "the input holds no traces"
+_HEAD_TRACES, _HEAD_SAMPLES = 1000, 2**22
+
+
+@dataclass(frozen=True)
+class Stream:
+    """Iterate over it for blocks of `Traces`.
+
+    `axis` is that of the first trace; later blocks may start at other times. `content` says what
+    the samples are, and `history` holds the text header's lines. `steps` are the block-by-block
+    operations still to be applied: they run together, while a block is in cache, on all cores
+    if `threaded`.
+    """
+
+    axis: Axis
+    source: Iterable[Traces]
+    line: Line | None = None
+    content: str = "seismic"
+    history: tuple[str, ...] = ()
+    binary_header: bytes = b""
+    steps: tuple[Step, ...] = ()
+    threaded: bool = False
+
+    @classmethod
+    def of(cls, traces: Traces, line: Line | None = None, content: str = "seismic") -> Stream:
+        return cls(traces.axis, traces.blocks(), line, content)
+
+    def __iter__(self) -> Iterator[Traces]:
+        blocks = (ordered_map if self.threaded else map)(self._apply, self.source)
+        return (block for block in blocks if len(block))
+
+    def _apply(self, block: Traces) -> Traces:
+        for step in self.steps:
+            if len(block):
+                block = step(block)
+        return block
+
+    def with_blocks(self, blocks: Iterable[Traces], axis: Axis | None = None) -> Stream:
+        """Other traces, with this stream's line and history."""
+        return replace(self, axis=axis or self.axis, source=blocks, steps=(), threaded=False)
+
+    def map(self, step: Step, axis: Axis | None = None, light: bool = False) -> Stream:
+        """Apply `step`, which depends on its block alone. A `light` one is not worth threads."""
+        steps, threaded = (*self.steps, step), self.threaded or not light
+        return replace(self, axis=axis or self.axis, steps=steps, threaded=threaded)
+
+    def map_samples(self, design: Callable[[Axis], Operator]) -> Stream:
+        """Apply to the samples an operator that `design` makes for their axis."""
+        operator = lru_cache(maxsize=16)(design)
+        operator(self.axis)
+        return self.map(lambda block: block.with_samples(operator(block.axis)(block.samples)))
+
+    def in_blocks_for(self, axis: Axis) -> Stream:
+        """The stream in blocks that are still small when their traces have grown to `axis`."""
+        if axis.n <= 2 * self.axis.n:
+            return self
+        length = block_length(axis)
+        return self.with_blocks(
+            block.take(rows) for block in self for rows in slices(len(block), length)
+        )
+
+    def head(self) -> tuple[Traces, Stream]:
+        """The first traces, and the stream with them still in it. Raises InputError if empty."""
+        wanted = max(2, min(_HEAD_TRACES, _HEAD_SAMPLES // self.axis.n))
+        source = iter(self.source)
+        seen, parts, count = [], [], 0
+        for block in source:
+            seen.append(block)
+            if len(done := self._apply(block)):
+                parts.append(done.onto(self.axis))
+                count += len(done)
+            else:
+                seen.pop()
+            if count >= wanted:
+                break
+        if not parts:
+            raise InputError(NO_TRACES)
+        return Traces.join(parts).take(slice(wanted)), replace(self, source=chain(seen, source))
+
+    def require(self, domain: str) -> Stream:
+        if self.axis.domain != domain:
+            raise InputError(f"the input is in {self.axis.domain}, and this needs data in {domain}")
+        return self
+
+    def not_empty(self, message: str = NO_TRACES) -> Stream:
+        """The stream, which raises InputError at its end if it had no traces."""
+
+        def blocks() -> Iterator[Traces]:
+            block = None
+            for block in self:
+                yield block
+            if block is None:
+                raise InputError(message)
+
+        return self.with_blocks(blocks())
+
+    def located(self, offsets_suffice: bool = False) -> Stream:
+        """The stream with its line known. Raises InputError if the traces have no positions."""
+        if self.line is not None:
+            return self
+        head, stream = self.head()
+        if keys.has_coordinates(head.headers).any():
+            return replace(stream, line=keys.line_of(head.headers))
+        if offsets_suffice and head.headers["offset"].any():
+            return stream
+        keys.refuse_angles(head.headers)
+        raise InputError(keys.NO_GEOMETRY)
+
+    def binned(self) -> Stream:
+        """The stream with `cdp` set, from the positions if the file has no numbers of its own."""
+        if self.line is not None and self.line.bin:
+            return self
+        head, stream = self.head()
+        if head.headers["cdp"].any():
+            return stream.with_line_if_any()
+        stream = stream.located()
+        line = keys.binned_line(head.headers, stream.line or Line())
+        stream = stream.map(lambda b: replace(b, headers=keys.with_geometry(b.headers, line)))
+        return replace(stream, line=line)
+
+    def with_line_if_any(self) -> Stream:
+        if self.line is not None:
+            return self
+        head, stream = self.head()
+        return stream.located() if keys.has_coordinates(head.headers).any() else stream
+
+    def with_keys(self, names: Iterable[str], lenient: bool = False) -> Stream:
+        """The stream made ready to give these keys.
+
+        If `lenient`, an empty stream passes, and so does a `cdp` of zero for want of positions.
+        """
+        wanted, stream = set(names), self
+        if lenient:
+            first, stream = self.peek()
+            if first is None:
+                return stream
+            if not keys.has_coordinates(first.headers).any():
+                wanted.discard("cdp")
+        stream = stream.binned() if "cdp" in wanted else stream
+        if wanted & set(keys.ALONG_LINE):
+            return stream.located()
+        return stream.with_line_if_any() if "offset" in wanted else stream
+
+    def peek(self) -> tuple[Traces | None, Stream]:
+        """The first block if there is one, and the whole stream with that block's axis."""
+        blocks = iter(self)
+        first = list(islice(blocks, 1))
+        stream = self.with_blocks(chain(first, blocks), first[0].axis if first else None)
+        return next(iter(first), None), stream
+
+    def key(self, traces: Traces | Headers, name: str) -> Array:
+        headers = traces.headers if isinstance(traces, Traces) else traces
+        return keys.values(headers, name, self.line)
+
+    def aligned(self) -> Stream:
+        """Every trace on the first trace's axis, for methods that combine traces."""
+        axis = self.axis
+
+        def align(block: Traces) -> Traces:
+            if block.axis != axis:
+                warn(
+                    f"the traces start at different times, and are combined from {axis.start:g} "
+                    f"to {axis.end:g} {axis.unit}; choose another span with sf-window --pad"
+                )
+            return block.onto(axis)
+
+        return self.map(align, light=True)
+
+    def collect(self) -> Traces:
+        """All the traces in memory."""
+        blocks = list(self.aligned())
+        if not blocks:
+            raise InputError(NO_TRACES)
+        return Traces.join(blocks)
+
+    def pieces(self, names: tuple[str, ...]) -> Iterator[tuple[Traces, list[int], bool]]:
+        """Each block, the bounds of its gathers, and whether its first continues the last block's.
+
+        Raises InputError, naming the sf-sort call, when a gather turns up a second time.
+        """
+        seen: set[tuple[float, ...]] = set()
+        last = None
+        for block in self:
+            values = keys.columns(block.headers, names, self.line)
+            bounds = runs(values)
+            labels = [tuple(row) for row in values[bounds[:-1]].tolist()]
+            continues = labels[0] == last
+            for label in labels[continues:]:
+                if label in seen:
+                    raise _out_of_order(names, label)
+                seen.add(label)
+            last = labels[-1]
+            yield block, bounds.tolist(), continues
+
+    def gathers(self, names: tuple[str, ...]) -> Iterator[Traces]:
+        """One block for each run of traces that share these keys."""
+        parts: list[Traces] = []
+        for block, bounds, continues in self.aligned().pieces(names):
+            for first, stop in pairwise(bounds):
+                if parts and (first or not continues):
+                    yield Traces.join(parts)
+                    parts = []
+                parts.append(block.take(slice(first, stop)))
+        if parts:
+            yield Traces.join(parts)
+
+    def gather_keys(self) -> tuple[tuple[str, ...], Stream]:
+        """The keys of the gathers that the traces come in: shots, midpoints or receivers.
+
+        A section is one gather, and so is a stream that has none of these.
+        """
+        shots, stream = self.shot_keys()
+        head, stream = stream.head()
+        for names in (shots, ("cdp",), ("gx", "gy")):
+            count = len(runs(keys.columns(head.headers, names))) - 1
+            if 2 * count <= len(head) and (count > 1 or names == shots):
+                return names, stream
+        return (), stream
+
+    def shot_keys(self) -> tuple[tuple[str, ...], Stream]:
+        """The keys that tell shots apart: the source position, and `fldr` if it numbers them."""
+        head, stream = self.head()
+        records = head.headers["fldr"]
+        one_each = len(records) > 2 and len(runs(records)) > len(records)
+        return (("sx", "sy") if one_each else ("fldr", "sx", "sy")), stream
+
+
+def _out_of_order(names: tuple[str, ...], label: tuple[float, ...]) -> InputError:
+    which = " ".join(f"{name}={value:.10g}" for name, value in zip(names, label, strict=True))
+    return InputError(
+        f"the traces are not sorted: the gather {which} comes twice; "
+        f"run sf-sort {' '.join(names)} first"
+    )

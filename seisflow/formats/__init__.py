@@ -1,0 +1,1 @@
+"""Bytes to traces and back, and the one reader for text tables."""

@@ -1,0 +1,162 @@
+"""Where a SEG-Y or SU file's traces lie, by its headers and checked on its bytes."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from seisflow.core import limits
+from seisflow.core.errors import InputError, warn
+from seisflow.core.headers import FIELDS, SIZE
+from seisflow.formats import sample_formats
+from seisflow.formats.source import Source
+
+_COUNT_AT = FIELDS["ns"][0]
+#: How far to look into a pipe for traces of another length.
+_LOOK_AHEAD = 2**22
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The traces from the source's cursor on.
+
+    `samples` is the longest trace's count. With `varying`, each header gives its trace's own.
+    With `doubtful`, the length is taken as fixed but has yet to be checked on each trace.
+    `size` is the number of bytes that belong to traces, where a trailer follows them.
+    """
+
+    order: str
+    code: int
+    samples: int
+    extensions: int = 0
+    varying: bool = False
+    doubtful: bool = False
+    size: int | None = None
+
+    @property
+    def header_bytes(self) -> int:
+        return SIZE * (1 + self.extensions)
+
+    @property
+    def record_bytes(self) -> int:
+        return self.header_bytes + self.samples * sample_formats.width(self.code)
+
+    def stated(self, header: bytes) -> tuple[int, int, int]:
+        """The sample count, 16-bit interval and number of extensions in a trace's header."""
+        count, interval = struct.unpack_from(self.order + "HH", header, _COUNT_AT)
+        extensions = self.extensions
+        if extensions and len(header) >= 2 * SIZE and is_extension_one(header[SIZE : 2 * SIZE]):
+            count = struct.unpack_from(self.order + "I", header, SIZE + 136)[0] or count
+            own = struct.unpack_from(self.order + "H", header, SIZE + 156)[0]
+            extensions = min(own or extensions, extensions)
+        return count, interval, extensions
+
+    def header_at(self, source: Source, at: int) -> tuple[int, int, int] | None:
+        header = source.peek(min(self.header_bytes, 2 * SIZE), at)
+        return self.stated(header) if len(header) >= SIZE else None
+
+
+def is_extension_one(block: bytes) -> bool:
+    """Revision 2 names its first extension in the last eight bytes, or leaves them blank."""
+    name = block[232:240]
+    return name in (b"SEG00001", "SEG00001".encode("cp037")) or not name.strip(b"\0 @")
+
+
+def walk(source: Source, layout: Layout, reach: int) -> Iterator[tuple[int, int, int]]:
+    """Each trace's end, count and interval within `reach` bytes, going by the trace headers."""
+    at, width = 0, sample_formats.width(layout.code)
+    while at < reach and (stated := layout.header_at(source, at)):
+        count = stated[0] or layout.samples
+        if not count or count > limits.SAMPLES:
+            return
+        at += SIZE * (1 + stated[2]) + count * width
+        yield at, count, stated[1]
+
+
+def _agrees(source: Source, layout: Layout, reach: int) -> bool:
+    """Whether headers spread through `reach` bytes repeat the first, if the length is fixed."""
+    first = layout.header_at(source, 0)
+    count = (reach - SIZE) // layout.record_bytes + 1
+    probes = {*range(min(count, 8)), *range(0, count, max(1, count // 64)), count - 1}
+    if source.remaining is None:
+        probes = set(range(count))
+    found = (layout.header_at(source, probe * layout.record_bytes) for probe in probes)
+    return first is not None and all(
+        stated is None or (stated[0] in (0, first[0]) and stated[2] == layout.extensions)
+        for stated in found
+    )
+
+
+def _reach(source: Source, layout: Layout) -> tuple[int, bool]:
+    """How many bytes of traces can be looked at, and whether that is all of them."""
+    ahead = max(_LOOK_AHEAD, min(3 * layout.record_bytes, 16 * _LOOK_AHEAD))
+    source.peek(1, ahead)
+    size = layout.size if layout.size is not None else source.remaining
+    return (ahead, False) if size is None else (size, True)
+
+
+def resolve(source: Source, layout: Layout, fixed_flag: bool) -> Layout:
+    """The layout with the right sample count, where the file's and the traces' may differ.
+
+    `layout.samples` is the binary header's count, or zero.
+    """
+    first = layout.header_at(source, 0)
+    in_file, in_trace = layout.samples, first[0] if first else 0
+    limits.check(max(in_file, in_trace), limits.SAMPLES, "samples per trace")
+    if not in_file and not in_trace:
+        raise InputError("no header gives the sample count; give it with sf-read --samples")
+    layout = replace(layout, samples=in_file or in_trace)
+    if first is None or not in_trace or in_trace == layout.samples % 2**16 != layout.samples:
+        return layout
+
+    reach, whole = _reach(source, layout)
+    divides = not whole or reach % layout.record_bytes == 0
+    agrees = _agrees(source, layout, reach)
+    if in_trace == layout.samples and agrees and (divides or fixed_flag):
+        return replace(layout, doubtful=not fixed_flag)
+    if in_trace != layout.samples and agrees and divides and _repeats(source, layout, reach):
+        return _trusting_the_file(layout, in_trace)
+
+    if not agrees and not whole and not _uniform(source, layout, reach):
+        reach, whole = source.spool(), True
+        divides = reach % layout.record_bytes == 0
+    end, counts, steady, uneven = 0, set(), True, False
+    for next_end, count, interval in walk(source, layout, reach):
+        steady = steady and interval == first[1]
+        uneven = uneven or next_end - end != replace(layout, samples=count).record_bytes
+        end = next_end
+        counts.add(count)
+        if not steady and not whole:
+            break
+    ends_well = end == reach if whole else steady
+    cut_short = steady and not divides and (len(counts) > 1 or end > _first_end(source, layout))
+    if counts and (ends_well or cut_short):
+        if len(counts) > 1 or uneven:
+            if len(counts) > 1:
+                warn(f"traces of {min(counts)} to {max(counts)} samples are padded to the longest")
+            return replace(layout, samples=max(counts), varying=True)
+        if in_trace != layout.samples:
+            warn(f"the binary header's {in_file} samples do not fit; using the traces' {in_trace}")
+        return replace(layout, samples=in_trace, doubtful=True)
+    return layout if in_trace == layout.samples else _trusting_the_file(layout, in_trace)
+
+
+def _trusting_the_file(layout: Layout, in_trace: int) -> Layout:
+    warn(f"the trace headers' {in_trace} samples do not fit; using the file's {layout.samples}")
+    return layout
+
+
+def _repeats(source: Source, layout: Layout, reach: int) -> bool:
+    """Whether a second header like the first stands where this layout puts it, or the file ends."""
+    second = layout.header_at(source, layout.record_bytes)
+    return reach == layout.record_bytes or second == layout.header_at(source, 0)
+
+
+def _uniform(source: Source, layout: Layout, reach: int) -> bool:
+    return len({count for _, count, _ in walk(source, layout, reach)}) == 1
+
+
+def _first_end(source: Source, layout: Layout) -> int:
+    return sum(end for end, _, _ in islice(walk(source, layout, 1), 1))

@@ -1,0 +1,24 @@
+"""What a user can say of a file, where the file says nothing or is wrong."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Overrides for `open_stream`. The defaults take everything from the file.
+
+    `header_map` holds (key, zero-based byte, NumPy type code) for a vendor's own positions.
+    `non_finite` is what to do with NaN and infinite samples: "refuse", "zero" or "keep".
+    """
+
+    format: str | None = None
+    sample_format: int | None = None
+    byte_order: str | None = None
+    samples: int | None = None
+    interval: float | None = None
+    delay: float | None = None
+    header_map: tuple[tuple[str, int, str], ...] = ()
+    salvage: bool = False
+    non_finite: str = "refuse"

@@ -1,0 +1,105 @@
+"""Writing bytes so that unfinished output never looks finished."""
+
+from __future__ import annotations
+
+import os
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import TypeAlias
+
+Chunk: TypeAlias = bytes | memoryview
+
+
+@dataclass(frozen=True)
+class Encoded:
+    """The bytes of a file, made as they are written.
+
+    `unfinished` is a position in the first chunk, and a mark that stands there in a file on disk
+    until the last byte is written.
+    """
+
+    chunks: Iterable[Chunk]
+    binary: bool = True
+    unfinished: tuple[int, bytes] | None = None
+
+
+def _write_all(descriptor: int, parts: list[Chunk]) -> None:
+    while parts := [part for part in parts if len(part)]:
+        count = os.writev(descriptor, parts)
+        for index, part in enumerate(parts):
+            parts[index], count = memoryview(part)[count:], max(0, count - len(part))
+
+
+def _can_patch(descriptor: int) -> bool:
+    import fcntl
+
+    appending = fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_APPEND
+    return stat.S_ISREG(os.fstat(descriptor).st_mode) and not appending
+
+
+def write(encoded: Encoded, descriptor: int) -> None:
+    """Write to an open file or pipe.
+
+    Binary output keeps back its last byte until the end, so whenever this process dies, the
+    reader finds a trace cut short. A write to disk can stop anywhere, hence the mark as well.
+    """
+    held, patch = b"", None
+    for index, chunk in enumerate(encoded.chunks):
+        if index == 0 and encoded.unfinished and _can_patch(descriptor):
+            at, mark = encoded.unfinished
+            patch = (bytes(chunk[at : at + len(mark)]), os.lseek(descriptor, 0, os.SEEK_CUR) + at)
+            chunk = bytes(chunk[:at]) + mark + bytes(chunk[at + len(mark) :])
+        if not encoded.binary:
+            _write_all(descriptor, [chunk])
+        elif len(chunk):
+            # A pipe takes whole pages. Starting three bytes in keeps them off trace boundaries.
+            if not held and len(chunk) > 4096:
+                _write_all(descriptor, [chunk[:3]])
+                chunk = chunk[3:]
+            _write_all(descriptor, [held, chunk[:-1]])
+            held = bytes(chunk[-1:])
+    _write_all(descriptor, [held])
+    if patch:
+        os.pwrite(descriptor, *patch)
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[int]:
+    """A descriptor whose content takes the name `path` only if the block ends without error."""
+    if os.path.exists(path) and not os.path.isfile(path):
+        descriptor = os.open(path, os.O_WRONLY)
+        try:
+            yield descriptor
+        finally:
+            os.close(descriptor)
+        return
+    target = os.path.realpath(path)
+    folder, name = os.path.split(target)
+    partial = os.path.join(folder, f".{name[:100]}.{os.urandom(4).hex()}.part")
+    descriptor = -1
+    try:
+        try:
+            descriptor = os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666)
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+        yield descriptor
+        with suppress(FileNotFoundError):
+            os.chmod(partial, stat.S_IMODE(os.stat(target).st_mode))
+        os.replace(partial, target)
+    finally:
+        if descriptor >= 0:
+            os.close(descriptor)
+        with suppress(OSError):
+            os.unlink(partial)
+
+
+def save(encoded: Encoded, path: str | os.PathLike[str]) -> None:
+    """Write a named file, whole or not at all."""
+    with replacing(path) as descriptor:
+        write(encoded, descriptor)
+
+
+def as_text(text: str) -> Encoded:
+    return Encoded([text.encode(errors="replace")], binary=False)

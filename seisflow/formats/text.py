@@ -1,0 +1,55 @@
+"""Text as people save it: any common encoding and line ending."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+
+from seisflow.core import limits
+from seisflow.core.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+#: What word processors and spreadsheets put in place of spaces, minus signs and quotes.
+_PLAIN = {
+    **dict.fromkeys("\u00a0\u2009\u202f\u3000\f\v", " "),
+    **dict.fromkeys("\u2212\u2013", "-"),
+    **dict.fromkeys("\u201c\u201d", '"'),
+    **dict.fromkeys("\ufeff\u200b\x1a", ""),
+    **dict.fromkeys("\u2028\u2029\x85", "\n"),
+}
+
+
+def decode(data: bytes, name: str) -> str:
+    """Text with "\\n" line ends. Bytes that are not Unicode are read as Windows-1252.
+
+    Numbers and column names are ASCII in every code page, so that guess touches only remarks.
+    """
+    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    sample = data[:2000]
+    if encoding is None and 4 * sample.count(0) > len(sample):
+        encoding = "utf-16-le" if sample[1::2].count(0) > sample[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        text = "\0" * 2 + "." if encoding else data.decode("cp1252", "replace")
+    text = text.rstrip("\0")
+    if "\0" in text:
+        sheet = data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
+        raise InputError(
+            f"{name} is a spreadsheet; save it as CSV" if sheet else f"{name} is not a text file"
+        )
+    return re.sub(r"\r*\n|\r", "\n", text).translate(str.maketrans(_PLAIN))
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    with open(path, "rb") as file:
+        data = file.read(limits.TEXT_BYTES + 1)
+    if len(data) > limits.TEXT_BYTES:
+        raise InputError(f"{path} is over the limit of {limits.TEXT_BYTES >> 20} MB for text files")
+    return decode(data, os.fspath(path))

@@ -1,0 +1,1 @@
+"""Velocities, moveout, stacking and depth."""

@@ -1,0 +1,89 @@
+"""Normal moveout, and stacking."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+
+from seisflow.core.arrays import ramp, ratio
+from seisflow.core.axis import Axis
+from seisflow.core.sampling import sinc_weights
+from seisflow.core.types import Array
+
+
+@cache
+def _weights() -> Array:
+    return sinc_weights(np.linspace(0, 1, 2049), half=4, beta=5.0).astype(np.float32)
+
+
+def interpolate(samples: Array, positions: Array, rows: Array | None = None) -> Array:
+    """Traces at fractional indices, by 8-point sinc; zero outside them and inside their mutes.
+
+    Trace i is read at `positions[rows[i]]`, by default at `positions[i]`.
+    """
+    from seisflow.imaging import kernels
+
+    out = np.empty((len(samples), positions.shape[1]), np.float32)
+    rows = np.arange(len(samples)) if rows is None else rows
+    kernels.interpolate(
+        np.ascontiguousarray(samples, np.float32),
+        np.ascontiguousarray(positions, float),
+        rows,
+        _weights(),
+        out,
+    )
+    return out
+
+
+def nmo(
+    samples: Array,
+    axis: Axis,
+    offsets: Array,
+    velocities: Array,
+    rows: Array | None = None,
+    stretch: float = 1.5,
+    taper: float = 0.0,
+    inverse: bool = False,
+    scale: bool = False,
+) -> Array:
+    """Traces moved from t = sqrt(t0^2 + x^2 / v^2) to t0, or back if `inverse`.
+
+    `velocities` are RMS velocities on the axis: one profile, or several of which trace i takes
+    `rows[i]`. Each trace is muted from the top until dt0/dt falls to `stretch`, with a `taper`
+    in seconds below that. With `scale`, amplitudes are divided by the stretch.
+    """
+    from seisflow.imaging import kernels
+
+    velocities = np.broadcast_to(velocities, (len(np.atleast_2d(velocities)), axis.n))
+    sloth = np.ascontiguousarray(1 / (velocities * axis.step) ** 2)
+    rows = np.zeros(len(samples), np.int64) if rows is None else rows
+    positions = np.empty(samples.shape)
+    kernels.moveout_positions(
+        np.asarray(offsets, float), sloth, rows, axis.start / axis.step, stretch, positions
+    )
+    live = positions >= 0 if taper or scale else None
+    if inverse:
+        forward, positions = positions, np.empty_like(positions)
+        kernels.invert_positions(forward, positions)
+        live = positions >= 0
+    out = interpolate(samples, positions)
+    if scale and live is not None and axis.n > 1:
+        rate = np.diff(positions, axis=1, prepend=positions[:, :1] - 1)
+        after_mute = ~np.roll(live, 1, axis=1)
+        out *= np.where(after_mute, np.roll(rate, -1, axis=1), rate) * live
+    if taper and live is not None:
+        first = np.argmax(live, axis=1)[:, None]
+        out *= np.where(first > 0, ramp(np.arange(1.0, axis.n + 1) - first, taper / axis.step), 1)
+    return out
+
+
+def stack(samples: Array) -> tuple[Array, int]:
+    """The mean of a gather's live samples, and its number of live traces."""
+    live = samples != 0
+    counts = live.sum(axis=0, dtype=np.uint16 if len(samples) < 2**16 else int)
+    with np.errstate(over="ignore", invalid="ignore"):
+        total = samples.sum(axis=0)
+    if len(samples) > 1000 or not np.isfinite(total).all():
+        total = samples.sum(axis=0, dtype=float)
+    return ratio(total, counts).astype(np.float32), int(live.any(axis=1).sum())

@@ -1,0 +1,143 @@
+"""Velocity along a line, given in any form and read in any other."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from seisflow.core.errors import InputError
+from seisflow.core.types import Array
+
+
+def interval_velocities(times: Array, rms: Array) -> Array:
+    """Velocity down to the first pick and between successive picks, in m/s (Dix).
+
+    v_n^2 = (V_n^2 t_n - V_{n-1}^2 t_{n-1}) / (t_n - t_{n-1})
+
+    Raises InputError, naming the pick, where RMS velocity falls too fast for any real layer.
+    """
+    squares = np.diff(rms**2 * times) / np.diff(times)
+    if (squares <= 0).any():
+        pick = int(np.argmax(squares <= 0)) + 1
+        raise InputError(
+            f"RMS velocity falls too fast for any real layer, from {rms[pick - 1]:g} m/s at "
+            f"{times[pick - 1]:g} s to {rms[pick]:g} m/s at {times[pick]:g} s; "
+            "mend or drop that pick"
+        )
+    return np.concatenate([rms[:1], np.sqrt(squares)])
+
+
+@dataclass(frozen=True)
+class Layers:
+    """Layers of constant velocity, by the two-way time of their `tops`. The last has no base."""
+
+    tops: Array
+    velocities: Array
+
+    @classmethod
+    def in_depth(cls, tops: Array, velocities: Array) -> Layers:
+        return cls(
+            np.concatenate([[0], np.cumsum(2 * np.diff(tops) / velocities[:-1])]), velocities
+        )
+
+    @property
+    def layers(self) -> Layers:
+        return self
+
+    def _layer(self, tops: Array, at: Array) -> Array:
+        return np.maximum(np.searchsorted(tops, at + 1e-12, "right") - 1, 0)
+
+    def _integral(self, power: int, times: Array) -> Array:
+        """The integral of velocity^power over two-way time."""
+        rates, layer = self.velocities**power, self._layer(self.tops, times)
+        at_tops = np.concatenate([[0], np.cumsum(rates[:-1] * np.diff(self.tops))])
+        return at_tops[layer] + rates[layer] * (times - self.tops[layer])
+
+    def rms(self, times: Array) -> Array:
+        times = np.maximum(times, 1e-15)
+        return np.sqrt(self._integral(2, times) / times)
+
+    def interval(self, times: Array) -> Array:
+        return self.velocities[self._layer(self.tops, times)]
+
+    def depth(self, times: Array) -> Array:
+        return self._integral(1, times) / 2
+
+    def time(self, depths: Array) -> Array:
+        tops = self.depth(self.tops)
+        layer = self._layer(tops, depths)
+        return self.tops[layer] + 2 * (depths - tops[layer]) / self.velocities[layer]
+
+
+@dataclass(frozen=True)
+class Picks:
+    """RMS velocities at rising times: linear between them, and constant outside them."""
+
+    times: Array
+    velocities: Array
+    where: str = ""
+
+    def rms(self, times: Array) -> Array:
+        return np.interp(times, self.times, self.velocities)
+
+    @cached_property
+    def layers(self) -> Layers:
+        """Dix's layers between the picks. The last goes on below the last pick."""
+        later = self.times > 0
+        if not later.any():
+            return Layers(np.zeros(1), self.velocities[-1:])
+        try:
+            velocities = interval_velocities(self.times[later], self.velocities[later])
+        except InputError as error:
+            raise InputError(f"{self.where}{error}") from None
+        return Layers(np.concatenate([[0], self.times[later][:-1]]), velocities)
+
+
+Profile = Layers | Picks
+
+
+@dataclass(frozen=True)
+class Velocity:
+    """Profiles at rising distances `x`: linear between them, and constant beyond the ends.
+
+    Each method takes positions and times or depths, and returns (position, time or depth).
+    """
+
+    x: Array
+    profiles: list[Profile]
+
+    @classmethod
+    def constant(cls, velocity: float) -> Velocity:
+        return cls(np.zeros(1), [Layers(np.zeros(1), np.array([float(velocity)]))])
+
+    @property
+    def uniform(self) -> bool:
+        """Whether it is the same all along the line."""
+        return len(self.profiles) == 1
+
+    def _along(self, x: Array, value: Callable[[Profile], Array]) -> Array:
+        place = np.interp(x, self.x, np.arange(len(self.x)))
+        left = place.astype(int)
+        used, index = np.unique([left, np.minimum(left + 1, len(self.x) - 1)], return_inverse=True)
+        first, second = np.array([value(self.profiles[i]) for i in used])[index.reshape(2, -1)]
+        return first + (place - left)[:, None] * (second - first)
+
+    def rms(self, x: Array, times: Array) -> Array:
+        return self._along(x, lambda profile: profile.rms(times))
+
+    def interval(self, x: Array, times: Array) -> Array:
+        return self._along(x, lambda profile: profile.layers.interval(times))
+
+    def time(self, x: Array, depths: Array) -> Array:
+        """Vertical two-way time to each depth."""
+        return self._along(x, lambda profile: profile.layers.time(depths))
+
+    def depth(self, x: Array, times: Array) -> Array:
+        return self._along(x, lambda profile: profile.layers.depth(times))
+
+    def at_depth(self, x: Array, depths: Array) -> Array:
+        """Interval velocity at each depth."""
+        return self._along(x, lambda p: p.layers.interval(p.layers.time(depths)))

@@ -1,0 +1,1 @@
+"""Virtual sources, and what is built on them."""

@@ -1,0 +1,227 @@
+"""Virtual sources: correlating receivers and summing over sources.
+
+For virtual source A and receiver B the sum over sources of conj(U_A) U_B is, at each frequency,
+one matrix product. An arrival that reaches B later than A has a positive lag.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial, reduce
+from operator import iadd
+
+import numpy as np
+
+from seisflow.core import progress
+from seisflow.core.arrays import ratio, unit_scale
+from seisflow.core.axis import Axis
+from seisflow.core.fourier import fast_length, irfft, rfft
+from seisflow.core.parallel import for_each, ordered_map, slices, thread_count
+from seisflow.core.types import Array
+from seisflow.interferometry import sides
+from seisflow.interferometry.survey import Survey
+
+METHODS = ("correlation", "coherence", "deconvolution")
+_PANEL = 16
+
+
+@dataclass(frozen=True)
+class Retrieval:
+    """How to retrieve virtual shots.
+
+    `lags` is the number of samples kept from lag zero on. `water_level` steadies the division of
+    coherence and deconvolution, as a share of each trace's mean power. A `wavelet` window, in
+    seconds each side of lag zero, divides each gather by its virtual source's own wavelet.
+    """
+
+    method: str = "correlation"
+    side: str = "mixed"
+    min_sources: int = 1
+    lags: int | None = None
+    water_level: float = 0.01
+    wavelet: float | None = None
+    memory: int = 2**30
+
+    def axis(self, recorded: Axis) -> Axis:
+        lags = self.lags or recorded.n
+        one_sided = Axis(lags, recorded.step)
+        return one_sided.cut(1 - lags, lags) if self.side == "both" else one_sided
+
+
+@dataclass(frozen=True)
+class VirtualGather:
+    """The traces from the virtual source at one receiver, and how many sources each one sums."""
+
+    source: int
+    receivers: Array
+    samples: Array
+    counts: Array
+
+
+def weighted(spectra: Array, method: str, water_level: float) -> tuple[Array, Array]:
+    """The virtual source's and the receiver's factor. Frequency is the last axis."""
+    if method == "correlation":
+        return spectra, spectra
+    power = spectra.real**2 + spectra.imag**2
+    power += water_level * power.mean(axis=-1, keepdims=True)
+    if method == "deconvolution":
+        return ratio(spectra, power), spectra
+    whitened = ratio(spectra, np.sqrt(power))
+    return whitened, whitened
+
+
+class _Spectra:
+    """The factors of some sources and receivers, as (frequency, source, receiver)."""
+
+    def __init__(
+        self,
+        survey: Survey,
+        sources: Array,
+        receivers: Array,
+        length: int,
+        scale: float,
+        how: Retrieval,
+    ) -> None:
+        self.sources, self.receivers = sources, receivers
+        shape = (length // 2 + 1, len(sources), len(receivers))
+        self.right = np.zeros(shape, np.complex64)
+        self.left = np.zeros(shape, np.complex64) if how.method == "deconvolution" else self.right
+
+        def transform(index: int) -> None:
+            columns, samples = survey.record(sources[index], receivers)
+            left, right = weighted(rfft(samples * scale, length), how.method, how.water_level)
+            at = slice(None) if len(columns) == len(receivers) else columns
+            self.right[:, index, at] = right.T
+            if self.left is not self.right:
+                self.left[:, index, at] = left.T
+
+        for_each(transform, range(len(sources)))
+
+
+def _span(among: Array, wanted: Array) -> slice:
+    return slice(
+        int(np.searchsorted(among, wanted[0])), int(np.searchsorted(among, wanted[-1], "right"))
+    )
+
+
+def _products(
+    spectra: _Spectra, survey: Survey, panel: Array, receivers: Array, side: str
+) -> Array:
+    """The sum over these spectra's sources, as (frequency, virtual source, receiver)."""
+    rows = _span(spectra.sources, survey.sources_of(panel))
+    virtual, real = _span(spectra.receivers, panel), _span(spectra.receivers, receivers)
+    left = spectra.left[:, rows, virtual].conj()
+    right = spectra.right[:, rows, real]
+    if side != "stationary":
+        return left.swapaxes(1, 2) @ right
+    x = survey.receiver_x[spectra.receivers]
+    return sides.stationary_sum(
+        left, right, survey.source_x[spectra.sources[rows]], x[virtual], x[real]
+    )
+
+
+def _plan(survey: Survey, panels: list[Array], cells: int) -> Iterator[list[Array]]:
+    """Runs of panels whose sources by receivers fit in `cells`, and so share their spectra."""
+    run: list[Array] = []
+    for panel in panels:
+        sources = survey.sources_of(np.concatenate([*run, panel]))
+        if run and len(sources) * len(survey.receivers_of(sources)) > cells:
+            yield run
+            run = []
+        run.append(panel)
+    if run:
+        yield run
+
+
+def _without_wavelet(
+    spectra: Array, own: Array, length: int, half: float, water_level: float
+) -> Array:
+    """Spectra divided by that of the zero-lag pulse in each virtual source's `own` trace."""
+    lag = np.minimum(np.arange(length), length - np.arange(length))
+    window = np.cos(np.pi / 2 * np.clip(2 * lag / half - 1, 0, 1)).astype(np.float32) ** 2
+    pulse = np.abs(rfft(irfft(own, length, axis=0) * window[:, None], length, axis=0))
+    peak = pulse.max(axis=0)
+    return (
+        spectra * ratio(ratio(pulse, peak), ratio(pulse**2, peak) + water_level * peak)[..., None]
+    )
+
+
+class _Correlator:
+    """Works through panels of neighbouring virtual sources, within the memory allowed."""
+
+    def __init__(self, survey: Survey, how: Retrieval, wanted: Array) -> None:
+        self.survey, self.how, self.wanted = survey, how, wanted
+        n = survey.axis.n
+        self.lags = how.lags or n
+        plain = how.method == "correlation" and not how.wavelet
+        self.length = fast_length(n + self.lags - 1 if plain else 2 * max(n, self.lags))
+        self.scale = unit_scale(survey.record(0, np.arange(len(survey.receiver_x)))[1])
+        self.unscale = self.scale**-2 if plain else 1.0
+        cell_bytes = 8 * (self.length // 2 + 1)
+        self.cells = max(1, how.memory // (4 if how.method == "deconvolution" else 2) // cell_bytes)
+        in_flight = 8 * thread_count() * survey.widest * cell_bytes
+        width = int(np.clip(how.memory // 2 // in_flight, 1, _PANEL))
+        parts = np.split(wanted, np.flatnonzero(np.diff(wanted // width)) + 1)
+        self.panels = [np.arange(part[0], part[-1] + 1) for part in parts]
+
+    def spectra(self, sources: Array, receivers: Array) -> _Spectra:
+        return _Spectra(self.survey, sources, receivers, self.length, self.scale, self.how)
+
+    def results(self) -> Iterator[list[VirtualGather]]:
+        for run in _plan(self.survey, self.panels, self.cells):
+            sources = self.survey.sources_of(np.concatenate(run))
+            receivers = self.survey.receivers_of(sources)
+            if len(sources) * len(receivers) <= self.cells:
+                yield from ordered_map(
+                    partial(self.retrieve, [self.spectra(sources, receivers)]), run
+                )
+            else:
+                batches = slices(len(sources), self.cells // len(receivers))
+                yield self.retrieve(
+                    (self.spectra(sources[part], receivers) for part in batches), run[0]
+                )
+
+    def retrieve(self, batches: Iterable[_Spectra], panel: Array) -> list[VirtualGather]:
+        survey, how = self.survey, self.how
+        sources = survey.sources_of(panel)
+        receivers = survey.receivers_of(sources)
+        total = reduce(
+            iadd, (_products(part, survey, panel, receivers, how.side) for part in batches)
+        )
+        own, x = panel - receivers[0], survey.receiver_x[receivers]
+        counts, positive, negative = sides.weights(
+            how.side, survey.live(sources, receivers), survey.source_x[sources], x, own
+        )
+        total *= (self.unscale * ratio(1.0, counts)).astype(np.float32)
+        if how.wavelet:
+            pulses = total[:, np.arange(len(panel)), own]
+            total = _without_wavelet(
+                total, pulses, self.length, how.wavelet / survey.axis.step, how.water_level
+            )
+        gathers = []
+        for row in np.flatnonzero(np.isin(panel, self.wanted)):
+            kept = np.flatnonzero(counts[row] >= max(1, how.min_sources))
+            if len(kept):
+                spectra = total[:, row] if len(kept) == len(x) else total[:, row, kept]
+                circular = irfft(spectra.T, self.length)
+                samples = sides.choose(
+                    circular, self.lags, how.side, positive[row, kept], negative[row, kept]
+                )
+                gathers.append(
+                    VirtualGather(int(panel[row]), receivers[kept], samples, counts[row, kept])
+                )
+        return gathers
+
+
+def virtual_gathers(
+    survey: Survey, how: Retrieval, chosen: Array | None = None
+) -> Iterator[VirtualGather]:
+    """A gather for each receiver, or each of the `chosen` ones, divided by the sources summed.
+
+    Pairs with fewer than `how.min_sources` live sources in common are left out.
+    """
+    wanted = np.arange(len(survey.receiver_x)) if chosen is None else np.unique(chosen)
+    correlator = _Correlator(survey, how, wanted)
+    for gathers in progress.track(correlator.results(), len(correlator.panels), "panel"):
+        yield from gathers

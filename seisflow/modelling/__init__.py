@@ -1,0 +1,1 @@
+"""Earth models, modelled records and acquisition geometry."""

@@ -1,0 +1,1 @@
+"""Arguments, standard streams, signals and exit codes."""

@@ -1,0 +1,156 @@
+"""Running parsed calls: opening their input, chaining them, and writing the result."""
+
+from __future__ import annotations
+
+import os
+import stat
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import IO
+
+from seisflow.commands.base import Result
+from seisflow.commands.types import InputFile, OutputFile
+from seisflow.core.errors import UsageError
+from seisflow.core.stream import Stream
+from seisflow.core.traces import Traces
+from seisflow.formats import output, text_header, writing
+from seisflow.formats.options import ReadOptions
+from seisflow.formats.reading import open_stream
+from seisflow.runner.arguments import Call
+
+
+@dataclass(frozen=True)
+class Console:
+    """Where a run's standard input and output are."""
+
+    input: IO[bytes]
+    output: int
+
+    def open(self, options: ReadOptions | None = None) -> Stream:
+        if self.input.isatty():
+            raise UsageError("there is no input; pipe data in, or name a file")
+        return open_stream(self.input, options)
+
+
+def apply(call: Call, upstream: Stream | Console) -> Result:
+    """One command's result. A stream comes out as the next stage of a pipe would read it."""
+    command, params = call.command, dict(call.params)
+    piped = isinstance(upstream, Stream)
+
+    def standard_input(options: ReadOptions | None = None) -> Stream:
+        return upstream if isinstance(upstream, Stream) else upstream.open(options)
+
+    if piped and (call.input or not {"stream", "standard_input"} & set(command.parameters)):
+        raise UsageError("it does not read the stream, so it can only be the first stage")
+    if command.filters:
+        params["stream"] = open_stream(call.input) if call.input else standard_input()
+    given = {"standard_input": standard_input, "out": call.out}
+    result = command.function(
+        **params, **{k: v for k, v in given.items() if k in command.parameters}
+    )
+    if isinstance(result, Stream):
+        history = result.history + text_header.cards_for(call.text)
+        return writing.stamped(replace(result, history=history))
+    return result
+
+
+@contextmanager
+def stage(name: str) -> Iterator[None]:
+    """Note on an error which stage raised it, unless an earlier one already has."""
+    try:
+        yield
+    except Exception as error:
+        vars(error).setdefault("stage", name)
+        raise
+
+
+def _named(stream: Stream, name: str) -> Stream:
+    def blocks(source: Iterable[Traces]) -> Iterator[Traces]:
+        with stage(name):
+            yield from source
+
+    return replace(
+        stream,
+        source=blocks(stream.source),
+        steps=tuple(stage(name)(step) for step in stream.steps),
+    )
+
+
+def chain(calls: Sequence[Call], upstream: Stream | Console) -> Result:
+    """The result of a pipeline."""
+    if len(calls) == 1:
+        return apply(calls[0], upstream)
+    for number, call in enumerate(calls, 1):
+        name = f"stage {number}, {call.command.name}"
+        with stage(name):
+            if call.out and number < len(calls):
+                raise UsageError("only the last stage can have --out")
+            result = apply(call, upstream)
+            if isinstance(result, Stream):
+                result = upstream = _named(result, name)
+            elif number < len(calls):
+                raise UsageError("it does not write traces, so it can only be the last stage")
+    return result
+
+
+def _identity(file: str | int) -> tuple[int, int] | None:
+    try:
+        status = os.stat(file)
+    except (OSError, ValueError):
+        return None
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+
+
+def refuse_overwriting(calls: Sequence[Call], console: Console) -> None:
+    named = [name for call in calls for name in (call.input, *call.files(InputFile)) if name]
+    inputs = {_identity(console.input.fileno()), *map(_identity, named)} - {None}
+    outputs = [name for call in calls for name in (call.out, *call.files(OutputFile)) if name]
+    for name, identity in {
+        "stdout": _identity(console.output),
+        **{n: _identity(n) for n in outputs},
+    }.items():
+        if identity in inputs:
+            raise UsageError(f"the output ({name}) is also an input; write to another name")
+    files = [
+        os.path.realpath(name) for name in outputs if _identity(name) or not os.path.exists(name)
+    ]
+    if len(set(files)) < len(files):
+        raise UsageError("two outputs have the same name")
+
+
+def encoded(result: Result) -> output.Encoded:
+    if isinstance(result, output.Encoded):
+        return result
+    if isinstance(result, Stream):
+        return writing.as_segy(result)
+    if isinstance(result, str):
+        return output.as_text(result)
+    from seisflow.formats.tables import as_csv
+
+    return as_csv(result)
+
+
+def deliver(result: Result, out: str | None, console: Console, side_outputs: bool = False) -> None:
+    data = encoded(result)
+    if out:
+        output.save(data, out)
+    elif not (data.binary and os.isatty(console.output)):
+        output.write(data, console.output)
+    elif side_outputs:
+        deque(data.chunks, maxlen=0)
+    else:
+        raise UsageError("binary data do not go to a terminal; redirect them with >, | or --out")
+
+
+def run(calls: Sequence[Call], console: Console) -> int:
+    """Run a pipeline of one or more calls. Returns the exit status."""
+    refuse_overwriting(calls, console)
+    side_outputs = any(call.files(OutputFile) for call in calls)
+    try:
+        deliver(chain(calls, console), calls[-1].out, console, side_outputs)
+    except BrokenPipeError:
+        # The reader has what it wanted. That is success, unless a named file went unwritten.
+        return 141 if side_outputs else 0
+    return 0

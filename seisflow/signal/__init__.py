@@ -1,0 +1,1 @@
+"""Gain, filters, mutes, resampling, statics, vibroseis and adaptive subtraction."""
