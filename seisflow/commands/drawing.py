@@ -57,7 +57,7 @@ class Drawing:
                 f"there is no colour map {self.colours!r}{suggestion(self.colours, colormaps)}"
             )
         stems = [
-            os.path.splitext(os.path.basename(file))[0] if file != "-" else "" for file in files
+            os.path.splitext(os.path.basename(file))[0] if len(files) > 1 else "" for file in files
         ]
         names = [*self.labels, *stems[len(self.labels) :]][: len(files)]
         tables = [file != "-" and is_text_file(file) for file in files]
@@ -130,7 +130,7 @@ class Drawing:
         chosen = self._panels(streams, names)
         if self.kind == "spectrum":
             drawn, (axes,) = self._grid(1, 1, (7.5, 4.2))
-            spectra.spectra(axes, [panel.section for panel in chosen])
+            spectra.spectra(axes, [panel.section for panel in chosen], self.scale != "panel")
             figure.legend(axes)
             return drawn
         by_trace = [

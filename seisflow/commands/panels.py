@@ -99,7 +99,7 @@ class Gathers:
         title, quantity = self.name, QUANTITIES.get(content, ("Amplitude",))
         if self.names and content != "model":
             where = (
-                f"{self.kind} at x = {self.places[index]:.6g} m"
+                f"{self.kind} at x = {self.places[index]:.5g} m"
                 if self.located
                 else f"{self.names[0]} {self.places[index]:.10g}"
             )
@@ -160,7 +160,10 @@ def draw_table(axes: Axes, panel: Panel, table: TextTable, number: int) -> bool:
         else [rows]
     )
     for index, line in enumerate(lines):
-        style = "o-" if across == "velocity" else "o" if picked or len(line) == 1 else "-"
+        style = "o" if picked or len(line) == 1 else "-"
+        if across == "velocity":
+            elsewhere = "x" in columns and abs(columns["x"][line[0]] - (panel.x or 0)) > 1e-3
+            style = "x--" if elsewhere else "o-"
         sections.overlay(axes, x[line], y[line], colour, style, None if index else name)
         if across == "offset" and x.min() >= 0:
             sections.overlay(axes, -x[line], y[line], colour, style)

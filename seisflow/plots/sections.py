@@ -107,7 +107,7 @@ def overlay(
         color=colour,
         linewidth=1.1,
         markersize=4.5,
-        markeredgecolor="white",
+        markeredgecolor=colour if "x" in style else "white",
         markeredgewidth=0.6,
         label=name,
     )

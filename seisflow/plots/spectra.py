@@ -15,8 +15,8 @@ from seisflow.signal.fan import grid_nodes
 _RANGE = 60.0
 
 
-def _decibels(power: Array) -> Array:
-    return 10 * np.log10(np.maximum(power / (power.max() or 1), 1e-30))
+def _decibels(power: Array, peak: float) -> Array:
+    return 10 * np.log10(np.maximum(power / (peak or 1), 1e-30))
 
 
 def _unit(section: Section) -> str:
@@ -29,8 +29,8 @@ def _highest(frequencies: Array, power: Array, share: float) -> float:
     return min(float(frequencies[-1]), 1.5 * float(frequencies[np.clip(index, 2, len(power) - 1)]))
 
 
-def spectra(panel: Axes, sections: list[Section]) -> None:
-    """The mean power spectrum of each section, against the highest peak of them all."""
+def spectra(panel: Axes, sections: list[Section], shared: bool) -> None:
+    """The mean power spectrum of each section, against its own peak or the `shared` highest."""
     powers, highest = [], 0.0
     for section in sections:
         length = fast_length(max(section.axis.n, 256))
@@ -40,11 +40,10 @@ def spectra(panel: Axes, sections: list[Section]) -> None:
         )
         powers.append((np.fft.rfftfreq(length, section.axis.step), power))
         highest = max(highest, _highest(*powers[-1], 0.999))
-    peak = max(power.max() for _, power in powers) or 1.0
+    peak = max(power.max() for _, power in powers)
     for section, (frequencies, power) in zip(sections, powers, strict=True):
-        panel.plot(
-            frequencies, 10 * np.log10(np.maximum(power / peak, 1e-30)), label=section.title or None
-        )
+        name = section.title.replace("\n", ": ") or None
+        panel.plot(frequencies, _decibels(power, peak if shared else power.max()), label=name)
     panel.set(xlim=(0, highest), ylim=(-_RANGE - 20, 3))
     panel.grid(alpha=0.3)
     label(panel, "", _unit(sections[0]), "Power (dB)")
@@ -65,7 +64,7 @@ def frequency_wavenumber(panel: Axes, section: Section, colours: str | None, bar
         frequencies[-1] + frequencies[1] / 2,
     )
     image = panel.imshow(
-        _decibels(power).T,
+        _decibels(power, power.max()).T,
         origin="lower",
         extent=extent,
         aspect="auto",

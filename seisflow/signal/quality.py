@@ -34,6 +34,6 @@ def bad_channels(samples: Array, ratio: float = 5.0) -> tuple[Array, Array]:
         stretches = np.array_split(centred[live], min(_STRETCHES, samples.shape[1]), axis=1)
         quiet = np.percentile([part.std(axis=1) for part in stretches], 25, axis=0)
         usual = np.median(_neighbours(quiet), axis=1)
-        noisy[live] = (quiet > ratio * usual) & (quiet > 0.2 * level[live])
+        noisy[live] = (quiet > ratio * usual) & (quiet > 0.4 * level[live])
         dead[live] = level[live] < _WEAK * np.median(_neighbours(level[live]), axis=1)
     return dead, noisy & ~dead

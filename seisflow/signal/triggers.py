@@ -9,26 +9,23 @@ from seisflow.core.types import Array
 
 #: A shot is judged on this many traces nearest to it, against this many neighbouring shots.
 _NEAR_TRACES, _NEIGHBOURS = 6, 12
-#: Energy this far below a trace's peak is background, however quiet the record was before it.
-_FLOOR = 1e-2
+#: An arrival has begun once its power passes this share of the trace's main burst.
+_ONSET_POWER = 0.1
 
 
 def onsets(samples: Array) -> Array:
-    """The index of each trace's first strong arrival.
+    """The index at which each trace's main energy starts.
 
-    It is the split of the trace, up to its peak, into a quiet and a loud part that has the least
-    Akaike information criterion.
+    Cumulative energy less a steady drain falls while the trace is quiet and rises once it is
+    loud, and its lowest point is the onset (Hinkley's test). A short precursor does not move it.
     """
-    n = samples.shape[1]
     centred = samples - np.median(samples, axis=1, keepdims=True).astype(float)
-    size = ratio(np.abs(centred), np.abs(centred).max(axis=1, keepdims=True))
-    end = np.minimum(np.argmax(size > 0.5, axis=1) + 2, n)[:, None]
-    energy = np.cumsum(size**2 + _FLOOR**2, axis=1)
-    before = np.arange(1, n + 1)
-    after = np.maximum(end - before, 1)
-    rest = np.maximum(np.take_along_axis(energy, end - 1, axis=1) - energy, _FLOOR**2)
-    criterion = before * np.log(energy / before) + after * np.log(rest / after)
-    return np.argmin(np.where(before < end, criterion, np.inf), axis=1) + 1
+    energy = np.cumsum(centred**2, axis=1)
+    share = ratio(energy, energy[:, -1:])
+    early, late = (np.argmax(share >= level, axis=1)[:, None] for level in (0.2, 0.7))
+    index = np.arange(samples.shape[1])
+    drained = share - _ONSET_POWER * 0.5 / np.maximum(late - early, 1) * index
+    return np.argmin(np.where(index <= early, drained, np.inf), axis=1) + 1
 
 
 def trigger_errors(source_x: Array, distances: list[Array], times: list[Array]) -> Array:

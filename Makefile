@@ -1,0 +1,52 @@
+# make landfill    the main study; every folder of scripts/ with a Makefile is a target like it
+# make test        the tests; `make test-all` adds the slow ones
+# make lint        ruff, mypy and the direction of imports
+# make docs        the command reference
+#
+# Each target first installs seisflow into .venv.
+
+PYTHON ?= python3
+JOBS   ?= $(shell getconf _NPROCESSORS_ONLN)
+
+WORKFLOWS := $(patsubst scripts/%/Makefile,%,$(wildcard scripts/*/Makefile))
+INSTALLED := .venv/installed
+DEVELOPER := .venv/installed-dev
+export PATH := $(CURDIR)/.venv/bin:$(PATH)
+
+.PHONY: help install test test-all lint docs clean $(WORKFLOWS)
+
+help:
+	@sed -n 's/^# \{0,1\}//p' Makefile
+
+install: $(INSTALLED)
+
+$(INSTALLED): pyproject.toml
+	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet --disable-pip-version-check --editable .
+	.venv/bin/python -m compileall -q seisflow
+	touch $@
+
+$(DEVELOPER): $(INSTALLED)
+	.venv/bin/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@
+
+$(WORKFLOWS): $(INSTALLED)
+	@$(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS)) -f scripts/$@/Makefile
+
+test: $(DEVELOPER)
+	.venv/bin/python -m pytest -n auto -m 'not slow'
+
+test-all: $(DEVELOPER)
+	.venv/bin/python -m pytest -n auto
+
+lint: $(DEVELOPER)
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	.venv/bin/lint-imports
+
+docs: $(INSTALLED)
+	.venv/bin/sf help --markdown > docs/commands.md
+
+clean:
+	rm -rf build

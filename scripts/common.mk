@@ -1,0 +1,32 @@
+# What every workflow shares. It sets OUT, its folder of results, before it includes this.
+
+ifeq ($(filter grouped-target,$(.FEATURES)),)
+$(error The workflows need GNU make 4.3 or later; on macOS, install it and run gmake)
+endif
+
+SHELL       := bash
+.SHELLFLAGS := -o pipefail -ec
+MAKEFLAGS   += --no-builtin-rules
+.DEFAULT_GOAL := all
+.DELETE_ON_ERROR:
+.SECONDARY:
+.PHONY: all changed
+
+export PATH := $(PATH):$(abspath $(dir $(lastword $(MAKEFILE_LIST)))../.venv/bin)
+
+# $(call uses,NAME ...) among a rule's prerequisites redoes it when one of those variables
+# changes, or a file that one of them names. Each value is kept in a small file, which is written
+# again only when it differs.
+uses  = $(foreach name,$1,$(eval $(call watch,$(name)))$(OUT)/.settings/$(name) $(call files,$($(name))))
+files = $(wildcard $(filter-out $(OUT)/%,$(subst =, ,$1)))
+same  = $(and $(findstring <$1>,<$2>),$(findstring <$2>,<$1>))
+value_of = $(strip $($1) $(call files,$($1)))
+watch = $(OUT)/.settings/$1: $(if $(call same,$(strip $(file <$(OUT)/.settings/$1)),$(call value_of,$1)),,changed)
+
+$(OUT)/.settings/%:
+	@mkdir -p $(@D) && printf '%s\n' '$(subst ','\'',$(call value_of,$*))' > $@
+
+# $(call option,name,VALUE) is name=VALUE, and $(call step,sf-name,OPTIONS) is that command.
+# With nothing to pass on, the option is left out and the step is skipped.
+option = $(if $(strip $2),$1=$(strip $2))
+step   = $(if $(strip $2),$1 $(strip $2),cat)

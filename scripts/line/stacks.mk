@@ -1,0 +1,80 @@
+# From $(OUT)/shots.sgy to three stacks, after Konstantaki et al. (2015), sections 2, 3 and 5.
+# The Makefile that includes this makes the shots and sets the variables.
+
+DATA_SETS := conventional interferometric subtracted
+STACKS    := $(DATA_SETS:%=$(OUT)/%.stack.sgy)
+FIGURES   := $(addprefix $(OUT)/,gathers.png muted.png spectra.png fold.png semblance.png picks.png stacks.png)
+
+top_mute = $(call option,top,$(TOP_MUTE))
+mutes    = $(top_mute) $(call option,bottom,$(BOTTOM_MUTE))
+notch    = $(call option,notch,$(NOTCH))
+filter_recorded = $(call step,sf-bandpass,$(call option,f,$(BAND)) $(notch))
+
+# Section 2: conventional processing.
+$(OUT)/conventional.sgy: $(OUT)/shots.sgy $(call uses,BAND NOTCH TOP_MUTE BOTTOM_MUTE SURGICAL_MUTE)
+	$(filter_recorded) < $< | $(call step,sf-mute,$(mutes) $(SURGICAL_MUTE)) > $@
+
+# Section 3: virtual shots, from any side of the correlation, then the same mutes.
+$(OUT)/virtual-%.sgy: $(OUT)/shots.sgy $(call uses,LOSS TOP_MUTE MIN_SOURCES SI_BAND NOTCH)
+	sf-gain epow=$(LOSS) < $< | $(call step,sf-mute,$(top_mute)) \
+	| sf-interferometry side=$* min-sources=$(MIN_SOURCES) \
+	| $(call step,sf-bandpass,$(call option,f,$(SI_BAND)) $(notch)) > $@
+
+$(OUT)/interferometric.sgy: $(OUT)/virtual-$(SIDE).sgy $(call uses,SIDE TOP_MUTE BOTTOM_MUTE SURGICAL_MUTE)
+	$(call step,sf-mute,$(mutes) $(SURGICAL_MUTE)) < $< > $@
+
+# Section 5: predict the surface waves and subtract them, which replaces the surgical mute.
+$(OUT)/predicted.sgy: $(OUT)/shots.sgy $(call uses,LOSS REJECT_BAND NOTCH TOP_MUTE)
+	sf-gain epow=$(LOSS) < $< | $(call step,sf-bandpass,$(if $(REJECT_BAND),reject=1 f=$(REJECT_BAND)) $(notch)) \
+	| $(call step,sf-mute,$(top_mute)) | sf-interferometry side=mixed > $@
+
+$(OUT)/cleaned.sgy: $(OUT)/shots.sgy $(OUT)/predicted.sgy $(call uses,MATCHING)
+	sf-adaptsub prediction=$(OUT)/predicted.sgy $(MATCHING) < $< > $@
+
+$(OUT)/subtracted.sgy: $(OUT)/cleaned.sgy $(call uses,BAND NOTCH TOP_MUTE BOTTOM_MUTE)
+	$(filter_recorded) < $< | $(call step,sf-mute,$(mutes)) > $@
+
+# For each data set: midpoint gathers, velocity analysis, moveout and stack.
+$(OUT)/%.gathers.sgy: $(OUT)/%.sgy $(call uses,GAIN)
+	$(call step,sf-gain,$(GAIN)) < $< | sf-sort cdp offset > $@
+
+$(OUT)/%.picks.csv $(OUT)/%.semblance.sgy: $(OUT)/%.gathers.sgy $(call uses,SCAN STRETCH)
+	sf-velan $(SCAN) stretch=$(STRETCH) picks=$(OUT)/$*.picks.csv < $< > $(OUT)/$*.semblance.sgy
+
+velocity_of = $(or $(VELOCITY),$(OUT)/$1.picks.csv)
+stack = sf-nmo velocity=$(call velocity_of,$1) stretch=$(STRETCH) taper=$(STRETCH_TAPER) < $< | sf-stack
+STACKING := $(if $(VELOCITY),,$(OUT)/%.picks.csv) $(call uses,VELOCITY STRETCH STRETCH_TAPER AGC)
+
+$(OUT)/conventional.stack.sgy $(OUT)/subtracted.stack.sgy: $(OUT)/%.stack.sgy: $(OUT)/%.gathers.sgy $(STACKING)
+	$(call stack,$*) | $(call step,sf-gain,$(call option,agc,$(AGC))) > $@
+
+finish_virtual = $(call step,sf-gain,$(call option,agc,$(AGC))) | $(call step,sf-bandpass,$(call option,f,$(STACK_BAND)))
+
+$(OUT)/interferometric.stack.sgy: $(OUT)/%.stack.sgy: $(OUT)/%.gathers.sgy $(STACKING) $(call uses,MIN_FOLD STACK_BAND)
+	$(call stack,$*) min-fold=$(MIN_FOLD) | $(finish_virtual) > $@
+
+# Figures.
+plot = sf-plot $(filter %.sgy %.csv,$^) out=$@ $(call option,tmax,$(SHOW_TMAX))
+LOOK := $(call uses,SHOW_AT SHOW_TMAX)
+labels = label=Conventional label=Interferometric label='Surface waves subtracted'
+
+$(OUT)/gathers.png: $(addprefix $(OUT)/,shots.sgy virtual-$(SIDE).sgy predicted.sgy cleaned.sgy) $(LOOK)
+	$(plot) $(call option,at,$(SHOW_AT)) label=Recorded label=Virtual label='Predicted surface waves' label='After subtraction'
+
+$(OUT)/muted.png: $(DATA_SETS:%=$(OUT)/%.sgy) $(LOOK)
+	$(plot) $(call option,at,$(SHOW_AT)) $(labels)
+
+$(OUT)/spectra.png: $(OUT)/shots.sgy $(DATA_SETS:%=$(OUT)/%.sgy) $(LOOK)
+	$(plot) $(call option,at,$(SHOW_AT)) kind=spectrum scale=panel label=Recorded $(labels)
+
+$(OUT)/fold.png: $(OUT)/shots.sgy $(OUT)/virtual-$(SIDE).sgy
+	sf-plot $^ out=$@ kind=fold label=Recorded label=Virtual
+
+$(OUT)/semblance.png: $(OUT)/conventional.semblance.sgy $(OUT)/conventional.picks.csv $(LOOK)
+	sf-plot $< out=$@ $(call option,tmax,$(SHOW_TMAX)) overlay=$(word 2,$^) title='Semblance of the conventional data'
+
+$(OUT)/picks.png: $(DATA_SETS:%=$(OUT)/%.picks.csv) $(LOOK)
+	$(plot) $(labels) title='Automatic velocity picks'
+
+$(OUT)/stacks.png: $(STACKS) $(LOOK)
+	$(plot) $(labels)

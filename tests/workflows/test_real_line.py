@@ -1,0 +1,72 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.helpers import ROOT, Read, put, sf, shell, table
+from tests.workflows import real_line
+
+
+@pytest.fixture(scope="module")
+def line(shared):
+    return real_line.prepared(shared)
+
+
+def subtraction(options="", relabel=""):
+    def process(data):
+        put("prediction.sgy", sf(f"interferometry side=mixed{relabel}", data))
+        return sf(f"adaptsub prediction=prediction.sgy {options}", data, warns="")
+
+    return process
+
+
+@pytest.mark.parametrize("options", ["", "filter-samples=21 window-samples=100"])
+def test_subtraction_gains_4_5_db_and_keeps_the_reflections(line, options):
+    suppression, kept, net = real_line.measure(subtraction(options), line)
+    print(f"{suppression:.1f} dB, {kept:.2f} kept, net {net:.1f} dB")
+    assert net >= 4.5 and kept >= 0.88
+
+
+def test_a_wrong_virtual_source_gains_nothing(line):
+    suppression, kept, net = real_line.measure(subtraction(relabel=" | sethdr sx=(sx+30)%60"), line)
+    print(f"{suppression:.1f} dB, {kept:.2f} kept, net {net:.1f} dB")
+    assert net < 1
+
+
+def test_repaired_shots_agree_with_the_published_first_breaks(shared):
+    line = Read(real_line.repaired(shared))
+    picks = {
+        (shot, channel): time
+        for shot, channel, time, *_ in np.loadtxt(shared / "fontaines-salees/picks.dat")
+    }
+    for shot in (6, 7, 8, 22):
+        rows = np.flatnonzero((line["fldr"] == shot) & (np.abs(line["gx"] - line["sx"]) < 4.5))
+        size = np.abs(line.samples[rows] - np.median(line.samples[rows], axis=1, keepdims=True)) * (
+            line.times > -0.03
+        )
+        breaks = line.times[np.argmax(size > 0.05 * size.max(axis=1, keepdims=True), axis=1)]
+        assert (
+            abs(np.median(breaks - [picks[shot, channel] for channel in line["tracf"][rows]]))
+            < 0.003
+        )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("settings", ["", f"SETTINGS={ROOT}/scripts/line/fontaines-salees.mk"])
+def test_one_make_goes_from_seg2_to_three_stacks(shared, settings):
+    Path("field").symlink_to(shared / "fontaines-salees")
+    make = (
+        f"make -j2 -f '{ROOT}/scripts/line/Makefile' SHOTS='field/*.seg2' "
+        f"SHOT_TABLE=field/shots.geo RECEIVER_TABLE=field/receivers.geo {settings}"
+    )
+    outcome = shell(make)
+    assert outcome.status == 0, outcome.err
+    triggers = table("build/line/triggers.csv")
+    assert triggers["fldr"][triggers["shift"] != 0].tolist() == [6, 7, 8, 22]
+    for name in ("conventional", "interferometric", "subtracted"):
+        stack = Read(f"build/line/{name}.stack.sgy")
+        assert len(stack) > 100 and np.isfinite(stack.samples).all() and stack.samples.any()
+    assert len(list(Path("build/line").glob("*.png"))) == 7
+    assert "sf-" not in shell(make).out.decode()
+    again = shell(f"{make} MIN_FOLD=9").out.decode()
+    assert [line.split()[0] for line in again.splitlines()] == ["sf-nmo", "sf-plot"]
