@@ -164,7 +164,7 @@ class Read:
             file.flush()
             with segyio.open(file.name, ignore_geometry=True) as opened:
                 self.samples = opened.trace.raw[:]
-                self.text = bytes(opened.text[0]).decode()
+                self.text = bytes(opened.text[0]).decode("latin-1")
                 interval = opened.bin[segyio.BinField.Interval] % 2**16
         exact = struct.unpack_from(">d", self.bytes, 3272)[0] if self.bytes[3500] == 2 else 0
         depth = "DOMAIN depth" in self.text

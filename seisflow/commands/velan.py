@@ -58,9 +58,11 @@ def _panel_headers(stream: Stream, centre: Traces, x: float, velocities: Array) 
     return headers.replace(sx=sx, sy=sy, gx=gx, gy=gy, cdpx=(sx + gx) / 2, cdpy=(sy + gy) / 2)
 
 
-def _save_picks(places: list[float], chains: list[list[picking.Pick]], path: str) -> None:
+def _save_picks(
+    places: list[float], chains: list[list[picking.Pick]], period: float, path: str
+) -> None:
     order = np.argsort(places, kind="stable")
-    chains = picking.consistent([chains[index] for index in order])
+    chains = picking.along_line([chains[index] for index in order], period)
     rows = [
         (places[index], pick.time, pick.velocity)
         for index, chain in zip(order, chains, strict=True)
@@ -184,6 +186,6 @@ def velan(
             chains.append(chain)
             yield panel
         if picks:
-            _save_picks(places, chains, picks)
+            _save_picks(places, chains, period, picks)
 
     return replace(stream.with_blocks(blocks()), content="semblance")

@@ -41,12 +41,13 @@ def analytic(samples: Array) -> Array:
 
 
 def dominant_frequency(samples: Array, step: float) -> float:
-    """The median frequency of the power in these traces, each counting the same."""
+    """The median frequency of the power above the noise floor, each trace counting the same."""
     traces = np.atleast_2d(samples).astype(float)
     length = fast_length(2 * traces.shape[-1])
     power = np.abs(np.fft.rfft(traces - traces.mean(axis=-1, keepdims=True), length)) ** 2
     total = power.sum(axis=-1, keepdims=True)
     if not total.any():
         return 0.125 / step
-    cumulative = np.cumsum((power / np.where(total > 0, total, 1)).sum(axis=0))
+    mean = (power / np.where(total > 0, total, 1)).sum(axis=0)
+    cumulative = np.cumsum(np.maximum(mean - 0.999 * np.median(mean), 0))
     return max(1, int(np.searchsorted(cumulative, cumulative[-1] / 2))) / (length * step)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from seisflow.core.arrays import parabolic_peak, ratio
 from seisflow.core.fourier import analytic
-from seisflow.core.types import Array
 from seisflow.imaging.semblance import Panel
 
 #: Noise reaches a semblance of about this over the fold, somewhere in a panel.
@@ -18,14 +17,21 @@ _WEAKEST = 0.02
 #: Interval velocity lies within these multiples of the RMS velocity above it.
 _SLOWEST, _FASTEST = 0.75, 3.5
 _MOST_CANDIDATES = 200
-_NEIGHBOURS, _LATERAL_CHANGE = 4, 0.12
+#: A pick is averaged with up to this many on each side, until it is this precise.
+_NEIGHBOURS, _PRECISION = 12, 0.005
+#: A pick is dropped if it stays less precise than this, or differs this much from those beside it.
+_USABLE, _LATERAL_CHANGE = 0.02, 0.12
+#: An event picked in this share of the panels is carried through the rest.
+_THROUGHGOING = 0.4
 
 
 @dataclass(frozen=True)
 class Pick:
+    """`error` is the velocity's standard error, as a share of it."""
+
     time: float
     velocity: float
-    semblance: float
+    error: float
     strength: float
 
 
@@ -50,29 +56,33 @@ def candidates(panel: Panel, period: float, threshold: float) -> list[Pick]:
         & (semblance * fold >= np.minimum(_NOISE, 0.9 * fold))
         & (fold >= 4)
     )
-    found = []
+    found: list[Pick] = []
     for row, column in sorted(np.argwhere(peaks).tolist(), key=lambda at: -strength[*at])[
         :_MOST_CANDIDATES
     ]:
         across = envelope[:, column] * coherence[:, column]
-        if (
-            row in (0, len(across) - 1)
-            or max(across[:row].min(), across[row + 1 :].min()) > 0.7 * across[row]
-        ):
-            continue
         # Fold changes with velocity through the stretch mute, and must not pull the peak.
         row = max(0, row - 2) + int(np.argmax(across[max(0, row - 2) : row + 3]))
-        velocity = np.interp(parabolic_peak(across, row), np.arange(len(across)), panel.velocities)
+        fallen = np.flatnonzero(across < 0.7 * across[row])
         time = panel.axis.start + panel.axis.step * float(parabolic_peak(envelope[row], column))
-        if time > 0:
-            found.append(
-                Pick(
-                    time,
-                    float(velocity),
-                    float(semblance[row, column]),
-                    float(strength[row, column]),
-                )
-            )
+        if time <= 0 or not len(fallen) or not fallen[0] < row < fallen[-1]:
+            continue
+        velocity = float(
+            np.interp(parabolic_peak(across, row), np.arange(len(across)), panel.velocities)
+        )
+        slower, faster = panel.velocities[[fallen[fallen < row][-1], fallen[fallen > row][0]]]
+        share = np.clip(coherence[row, column], 0.01, 0.99)
+        error = (
+            0.6
+            * (faster - slower)
+            / velocity
+            * np.sqrt((1 - share) / share / max(fold[row, column], 1))
+        )
+        pick = Pick(time, velocity, float(error), float(strength[row, column]))
+        if not any(
+            abs(p.time - time) < 2 * period and p.strength > 3 * pick.strength for p in found
+        ):
+            found.append(pick)
     return sorted(found, key=lambda pick: pick.time)
 
 
@@ -94,27 +104,65 @@ def best_chain(picks: list[Pick], period: float) -> list[Pick]:
     return max(chains, key=lambda c: c[0])[1]
 
 
-def consistent(chains: list[list[Pick]]) -> list[list[Pick]]:
-    """Chains in order along the line, without the picks that their neighbours contradict."""
-    picked = [index for index, chain in enumerate(chains) if chain]
-    if len(picked) <= _NEIGHBOURS:
-        return chains
-    kept = list(chains)
-    for place, index in enumerate(picked):
-        first = int(np.clip(place - _NEIGHBOURS, 0, max(0, len(picked) - 2 * _NEIGHBOURS - 1)))
-        times = np.array([pick.time for pick in chains[index]])
-        around: Array = np.array(
-            [
-                np.interp(
-                    times, [p.time for p in chains[other]], [p.velocity for p in chains[other]]
-                )
-                for other in picked[first : first + 2 * _NEIGHBOURS + 1]
+def _events(chains: list[list[Pick]], period: float) -> list[dict[int, Pick]]:
+    """Picks linked from panel to panel, each event by the numbers of its panels."""
+    events: list[dict[int, Pick]] = []
+    for number, chain in enumerate(chains):
+        for pick in sorted(chain, key=lambda pick: -pick.strength):
+            recent = [list(event.values())[-3:] for event in events]
+            gaps = [abs(float(np.median([p.time for p in picks])) - pick.time) for picks in recent]
+            near = [
+                e
+                for e, gap in zip(events, gaps, strict=True)
+                if gap < 0.75 * period and number not in e
             ]
-        )
-        usual = np.median(around, axis=0)
-        kept[index] = [
-            p
-            for p, v in zip(chains[index], usual, strict=True)
-            if abs(p.velocity / v - 1) <= _LATERAL_CHANGE
-        ]
-    return kept
+            if near:
+                max(near, key=lambda event: (min(len(event), 3), max(event)))[number] = pick
+            else:
+                events.append({number: pick})
+    return events
+
+
+def _smoothed(event: dict[int, Pick]) -> dict[int, Pick]:
+    """Each pick averaged with as few of its neighbours as make it precise."""
+    numbers = np.array(list(event))
+    times, velocities, errors = np.array([(p.time, p.velocity, p.error) for p in event.values()]).T
+    smoothed = {}
+    for number, pick in event.items():
+        around = np.argsort(np.abs(numbers - number), kind="stable")[: 2 * _NEIGHBOURS + 1]
+        usual = np.median(velocities[around[:7]])
+        around = around[np.abs(velocities[around] / usual - 1) <= _LATERAL_CHANGE]
+        weights = errors[around] ** -2
+        combined = np.cumsum(weights) ** -0.5
+        count = min(len(around), int(np.sum(combined > _PRECISION)) + 1)
+        if count and combined[count - 1] <= _USABLE:
+            time, velocity = (
+                np.average(v[around[:count]], weights=weights[:count]) for v in (times, velocities)
+            )
+            smoothed[number] = replace(
+                pick, time=time, velocity=velocity, error=combined[count - 1]
+            )
+    return smoothed
+
+
+def along_line(chains: list[list[Pick]], period: float) -> list[list[Pick]]:
+    """Chains from panels in order along a line, made to support each other.
+
+    Stray picks are dropped and imprecise ones averaged. A panel that misses a throughgoing event
+    takes it from those beside it, since its velocities would otherwise be wrong at that time.
+    """
+    picked = [number for number, chain in enumerate(chains) if chain]
+    if len(picked) < 5:
+        return chains
+    found: list[list[Pick]] = [[] for _ in chains]
+    events = [event for event in map(_smoothed, _events(chains, period)) if len(event) >= 3]
+    supported = sorted({number for event in events for number in event})
+    for event in events:
+        values = np.array([(p.time, p.velocity, p.error, p.strength) for p in event.values()]).T
+        for number in supported if len(event) >= _THROUGHGOING * len(picked) else event:
+            found[number].append(
+                Pick(*(float(np.interp(number, list(event), value)) for value in values))
+            )
+    if not supported:
+        return chains
+    return [best_chain(sorted(picks, key=lambda pick: pick.time), period) for picks in found]

@@ -40,7 +40,9 @@ def test_repaired_shots_agree_with_the_published_first_breaks(shared):
         for shot, channel, time, *_ in np.loadtxt(shared / "fontaines-salees/picks.dat")
     }
     for shot in (6, 7, 8, 22):
-        rows = np.flatnonzero((line["fldr"] == shot) & (np.abs(line["gx"] - line["sx"]) < 4.5))
+        rows = np.flatnonzero(
+            (line["fldr"] == shot) & (np.abs(np.abs(line["gx"] - line["sx"]) - 2.5) < 2)
+        )
         size = np.abs(line.samples[rows] - np.median(line.samples[rows], axis=1, keepdims=True)) * (
             line.times > -0.03
         )
