@@ -1,4 +1,5 @@
 # The Wieringermeer landfill study of Konstantaki et al. (2015), on modelled vibrator records.
+# The processing is that of ../line/stacks.mk. It writes $(OUT)/report.html.
 
 HERE := $(dir $(lastword $(MAKEFILE_LIST)))
 OUT  := build/landfill
@@ -18,27 +19,46 @@ REJECT_BAND := 5,35,95,110
 MATCHING    := filter-samples=21 window-samples=100 traces=5
 
 # Assumed.
-EVENTS := direct=100,0.5 surface-wave=120,85,6 reflection=0.09,110,0.5 reflection=0.19,128,0.8 \
-          reflection=0.38,128,-0.4 diffraction=12,4,105,0.3 diffraction=20,8,120,0.3
-FIELD  := sweep=10,200,2 sweep-variation=0.3 repeats=2 noise=0.3 hum=0.5
-TOP_MUTE      := line:0.015,200
-BOTTOM_MUTE   := 0.3
-SURGICAL_MUTE := fan=75,105,0.02
+MODEL         := $(HERE)landfill.toml
+MODELLING     := ricker=50 tmax=0.6 dt=0.001
+FIELD         := sweep=10,200,3 sweep-variation=0.3 repeats=2 noise=0.1 noise-band=2,8,120,240 hum=0.1 seed=1
+TOP_MUTE      := line:0.005,135
+DIRECT_MUTE   := line:0.035,68
+BOTTOM_MUTE   := 0.32
+SURGICAL_MUTE := fan=68,140,0.025
 MIN_SOURCES   := 1
-SCAN          := vmin=70 vmax=250 supergather=5 every=5
+GAIN          := agc=0.15
+SCAN          := vmin=95 vmax=200 supergather=8 every=4
+VELOCITY      :=
 STRETCH       := 1.5
 STRETCH_TAPER := 0.005
-SHOW_AT       := 20
+SMOOTH        := 6
+DEPTHS        := dz=0.05 zmax=16
+SHOW_AT       := 22
 SHOW_TMAX     := 0.3
 
 include $(HERE)../common.mk
 include $(HERE)../line/stacks.mk
+include $(HERE)comparisons.mk
+include $(HERE)dome.mk
+include $(HERE)studies.mk
 
-all: $(STACKS) $(FIGURES)
+all: $(OUT)/report.html
 
-$(OUT)/vibrograms.sgy $(OUT)/sweeps.sgy &: $(call uses,SOURCES RECEIVERS EVENTS FIELD)
-	sf-synth sources=$(SOURCES) receivers=$(RECEIVERS) tmax=0.6 ricker=55 q=40 $(EVENTS) $(FIELD) \
-	signatures=$(OUT)/sweeps.sgy > $(OUT)/vibrograms.sgy
+$(OUT)/report.html: $(HERE)report.toml $(FIGURES) $(RESULTS)
+	sf-report $< folder=$(OUT) claims=$(OUT)/claims.csv out=$@
+	@echo "The report is $@"
 
+# The records.
+$(OUT)/model.sgy $(OUT)/model.csv $(OUT)/scatterers.csv &: $(call uses,MODEL)
+	sf-model $(MODEL) outline=$(OUT)/model.csv bodies=$(OUT)/scatterers.csv > $(OUT)/model.sgy
+
+$(OUT)/clean.sgy: $(OUT)/model.sgy $(call uses,SOURCES RECEIVERS MODELLING)
+	sf-fdmod sources=$(SOURCES) receivers=$(RECEIVERS) $(MODELLING) < $< > $@
+
+$(OUT)/vibrograms.sgy $(OUT)/sweeps.sgy &: $(OUT)/clean.sgy $(call uses,FIELD)
+	sf-record $(FIELD) signatures=$(OUT)/sweeps.sgy < $< > $(OUT)/vibrograms.sgy
+
+# Section 2, steps 1 and 2: each sweep's own deconvolution, and the vertical stack.
 $(OUT)/shots.sgy: $(OUT)/vibrograms.sgy $(OUT)/sweeps.sgy
-	sf-vibdecon signature=$(OUT)/sweeps.sgy length=0.6 < $< | sf-stack key=sx,gx > $@
+	sf-vibdecon signature=$(OUT)/sweeps.sgy < $< | sf-stack key=sx,gx > $@

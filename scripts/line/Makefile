@@ -30,14 +30,17 @@ BALANCE := demean=1 balance=1
 
 # Bands are F1,F2,F3,F4 in Hz. Mutes are what sf-mute takes: a time, line:T0,V or a table.
 BAND          :=
-NOTCH         :=
+RECORD_NOTCH  :=
 TOP_MUTE      :=
 BOTTOM_MUTE   :=
 # Options of sf-mute, such as fan=100,300,0.05 or polygon=cone.csv.
 SURGICAL_MUTE :=
 
-# Interferometry: exp(LOSS t) makes up for attenuation.
+# Interferometry: exp(LOSS t) makes up for attenuation, DIRECT_MUTE ends after the direct waves,
+# and NOTCH takes out the hum that correlation strengthens.
 LOSS        := 0
+DIRECT_MUTE  = $(TOP_MUTE)
+NOTCH       :=
 SIDE        := mixed
 MIN_SOURCES := 1
 SI_BAND     :=

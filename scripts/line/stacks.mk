@@ -8,15 +8,15 @@ FIGURES   := $(addprefix $(OUT)/,gathers.png muted.png spectra.png fold.png semb
 top_mute = $(call option,top,$(TOP_MUTE))
 mutes    = $(top_mute) $(call option,bottom,$(BOTTOM_MUTE))
 notch    = $(call option,notch,$(NOTCH))
-filter_recorded = $(call step,sf-bandpass,$(call option,f,$(BAND)) $(notch))
+filter_recorded = $(call step,sf-bandpass,$(call option,f,$(BAND)) $(call option,notch,$(RECORD_NOTCH)))
 
 # Section 2: conventional processing.
-$(OUT)/conventional.sgy: $(OUT)/shots.sgy $(call uses,BAND NOTCH TOP_MUTE BOTTOM_MUTE SURGICAL_MUTE)
+$(OUT)/conventional.sgy: $(OUT)/shots.sgy $(call uses,BAND RECORD_NOTCH TOP_MUTE BOTTOM_MUTE SURGICAL_MUTE)
 	$(filter_recorded) < $< | $(call step,sf-mute,$(mutes) $(SURGICAL_MUTE)) > $@
 
 # Section 3: virtual shots, from any side of the correlation, then the same mutes.
-$(OUT)/virtual-%.sgy: $(OUT)/shots.sgy $(call uses,LOSS TOP_MUTE MIN_SOURCES SI_BAND NOTCH)
-	sf-gain epow=$(LOSS) < $< | $(call step,sf-mute,$(top_mute)) \
+$(OUT)/virtual-%.sgy: $(OUT)/shots.sgy $(call uses,LOSS DIRECT_MUTE MIN_SOURCES SI_BAND NOTCH)
+	sf-gain epow=$(LOSS) < $< | $(call step,sf-mute,$(call option,top,$(DIRECT_MUTE))) \
 	| sf-interferometry side=$* min-sources=$(MIN_SOURCES) \
 	| $(call step,sf-bandpass,$(call option,f,$(SI_BAND)) $(notch)) > $@
 
@@ -31,7 +31,7 @@ $(OUT)/predicted.sgy: $(OUT)/shots.sgy $(call uses,LOSS REJECT_BAND NOTCH TOP_MU
 $(OUT)/cleaned.sgy: $(OUT)/shots.sgy $(OUT)/predicted.sgy $(call uses,MATCHING)
 	sf-adaptsub prediction=$(OUT)/predicted.sgy $(MATCHING) < $< > $@
 
-$(OUT)/subtracted.sgy: $(OUT)/cleaned.sgy $(call uses,BAND NOTCH TOP_MUTE BOTTOM_MUTE)
+$(OUT)/subtracted.sgy: $(OUT)/cleaned.sgy $(call uses,BAND RECORD_NOTCH TOP_MUTE BOTTOM_MUTE)
 	$(filter_recorded) < $< | $(call step,sf-mute,$(mutes)) > $@
 
 # For each data set: midpoint gathers, velocity analysis, moveout and stack.
@@ -39,7 +39,7 @@ $(OUT)/%.gathers.sgy: $(OUT)/%.sgy $(call uses,GAIN)
 	$(call step,sf-gain,$(GAIN)) < $< | sf-sort cdp offset > $@
 
 $(OUT)/%.picks.csv $(OUT)/%.semblance.sgy: $(OUT)/%.gathers.sgy $(call uses,SCAN STRETCH)
-	sf-velan $(SCAN) stretch=$(STRETCH) picks=$(OUT)/$*.picks.csv < $< > $(OUT)/$*.semblance.sgy
+	sf-velan $(SCAN) always-pick=1 stretch=$(STRETCH) picks=$(OUT)/$*.picks.csv < $< > $(OUT)/$*.semblance.sgy
 
 velocity_of = $(or $(VELOCITY),$(OUT)/$1.picks.csv)
 stack = sf-nmo velocity=$(call velocity_of,$1) stretch=$(STRETCH) taper=$(STRETCH_TAPER) < $< | sf-stack

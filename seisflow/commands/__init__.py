@@ -4,8 +4,8 @@ TOPICS = {
     "Files and headers": "read write info gethdr sethdr geom window sort edit cat diff".split(),
     "Signal": "gain bandpass fk mute resample static vibdecon adaptsub".split(),
     "Interferometry": "interferometry".split(),
-    "Imaging": "velan nmo stack".split(),
-    "Modelling": "synth".split(),
-    "Looking and running": "plot".split(),
+    "Imaging": "velan nmo stack dix depth density".split(),
+    "Modelling": "synth model fdmod record".split(),
+    "Looking and running": "plot measure report".split(),
 }
 NAMES = [name for names in TOPICS.values() for name in names]

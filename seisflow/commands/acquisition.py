@@ -13,6 +13,7 @@ import numpy as np
 from seisflow.commands.positions import is_range, position_table
 from seisflow.commands.types import InputFile, Positions
 from seisflow.core import keys
+from seisflow.core.errors import InputError, listing
 from seisflow.core.geometry import Line, fit_line
 from seisflow.core.headers import Headers
 from seisflow.core.types import Array
@@ -77,7 +78,12 @@ class Acquisition:
 
     @classmethod
     def read(cls, sources: str, receivers: str, rolling: bool) -> Acquisition:
-        return cls(Stations.read(sources, "fldr"), Stations.read(receivers, "tracf"), rolling)
+        survey = cls(Stations.read(sources, "fldr"), Stations.read(receivers, "tracf"), rolling)
+        if survey.receivers.shots is not None:
+            missing = np.setdiff1d(survey.sources.numbers, survey.receivers.shots)
+            if len(missing):
+                raise InputError(f"{receivers} has no receivers for shot {listing(missing)}")
+        return survey
 
     def __len__(self) -> int:
         return len(self.sources.numbers)
@@ -100,8 +106,8 @@ class Acquisition:
         )
         return line.binned(line.along(*sources.T), line.along(*receivers.T))
 
-    def headers(self, shot: int, done: int) -> Headers:
-        """The headers of one shot, which follows `done` traces."""
+    def headers(self, shot: int, done: int, misplaced: float = 0.0) -> Headers:
+        """The headers of one shot, which follows `done` traces and may be `misplaced` in x."""
         spread, number = self.spread(shot), self.sources.numbers[shot]
         (sx, sy, selev), (gx, gy, gelev) = self.sources.points[shot], spread.points.T
         counter = done + 1 + np.arange(len(gx))
@@ -113,7 +119,7 @@ class Acquisition:
             ep=number,
             tracf=spread.numbers,
             counit=1,
-            sx=sx,
+            sx=sx + misplaced,
             sy=sy,
             selev=selev,
             gx=gx,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 import re
 from collections.abc import Callable, Iterable
-from typing import Any, TypeAlias
+from typing import IO, Any, TypeAlias
 
 import click
 
@@ -14,16 +14,42 @@ from seisflow.commands.types import InputFile, OutputFile
 from seisflow.core.errors import UsageError, suggestion
 from seisflow.core.stream import Stream
 from seisflow.core.table import Table
+from seisflow.formats.options import ReadOptions
 from seisflow.formats.output import Encoded
+from seisflow.formats.reading import open_stream, open_stream_or_text
 
 Result: TypeAlias = Stream | Table | Iterable[Table] | Encoded | str
+
+
+class StandardInput:
+    """What comes down the pipe: bytes, or the stream of an earlier stage in this process."""
+
+    def __init__(self, source: IO[bytes] | Stream) -> None:
+        self._source = source
+
+    def _bytes(self) -> IO[bytes]:
+        assert not isinstance(self._source, Stream)
+        if self._source.isatty():
+            raise UsageError("there is no input; pipe data in, or name a file")
+        return self._source
+
+    def stream(self, name: str = "-", options: ReadOptions | None = None) -> Stream:
+        """The traces of the file `name`, where "-" is this input."""
+        if name == "-" and isinstance(self._source, Stream):
+            return self._source
+        return open_stream(self._bytes() if name == "-" else name, options)
+
+    def stream_or_text(self, name: str = "-") -> Stream | str:
+        if name == "-" and isinstance(self._source, Stream):
+            return self._source
+        return open_stream_or_text(self._bytes() if name == "-" else name)
 
 
 class Command(click.Command):
     """A function from a Stream, if its first parameter is `stream`, to a `Result`.
 
-    A first parameter `standard_input` gets a function that opens stdin (with any ReadOptions),
-    for commands that may be given files instead. A parameter `out` gets the output's name.
+    A first parameter `standard_input` gets a `StandardInput`, for commands that open their input
+    themselves. A parameter `out` gets the output's name.
     """
 
     def __init__(self, function: Callable[..., Result]) -> None:

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import click
 
-from seisflow.commands.base import command
+from seisflow.commands.base import StandardInput, command
 from seisflow.commands.types import InputFile
 from seisflow.core.joining import join_streams
 from seisflow.core.stream import Stream
-from seisflow.formats.reading import open_stream
 
 
 @command
 @click.argument("files", nargs=-1, type=InputFile())
-def cat(standard_input: Callable[[], Stream], files: tuple[str, ...]) -> Stream:
+def cat(standard_input: StandardInput, files: tuple[str, ...]) -> Stream:
     """Join files into one stream.
 
     They must share a sample interval. Shorter traces are padded, each trace keeps its start
@@ -25,6 +22,4 @@ def cat(standard_input: Callable[[], Stream], files: tuple[str, ...]) -> Stream:
 
     Example: sf-cat monday.sgy tuesday.sgy > line.sgy
     """
-    return join_streams(
-        files or ("-",), lambda name: standard_input() if name == "-" else open_stream(name)
-    )
+    return join_streams(files or ("-",), standard_input.stream)

@@ -37,10 +37,14 @@ class Picked:
 
     @classmethod
     def read(cls, path: str, stream: Stream) -> tuple[Picked, Stream]:
-        domain = stream.axis.domain
+        """From FILE, or from FILE:NAME, the rows that have NAME in their column `name`."""
+        domain, chosen = stream.axis.domain, None
+        if ":" in path and not os.path.exists(path):
+            path, _, chosen = path.rpartition(":")
         table = read_table(
             path, (*_GATHER_KEYS, "distance", "time", "depth"), order=("offset", domain)
         )
+        table = table.named(chosen) if chosen else table
         across = next(
             (name for name in ("offset", "distance", "x", "cdp", "tracf") if name in table),
             "offset",

@@ -16,7 +16,8 @@ from seisflow.formats.reading import open_stream
 @click.option(
     "--scale", type=Number(), default=1.0, help="Multiply FILE by this first; -1 adds it."
 )
-def diff(stream: Stream, file: str, scale: float) -> Stream:
+@click.option("--one-trace", is_flag=True, help="Subtract FILE's first trace from every trace.")
+def diff(stream: Stream, file: str, scale: float, one_trace: bool) -> Stream:
     """Subtract FILE from the stream, trace by trace.
 
     Both must have the same number of traces and the same sampling. Positions that differ give
@@ -24,7 +25,14 @@ def diff(stream: Stream, file: str, scale: float) -> Stream:
 
     Example: sf-diff after.sgy < before.sgy > removed.sgy
     """
-    pairs = in_step(stream, open_stream(file), file)
+    other = open_stream(file)
+    if one_trace:
+        stream.axis.require_step(other.axis, file)
+        trace = other.head()[0].take(slice(1))
+        return stream.map(
+            lambda block: block.with_samples(block.samples - scale * trace.onto(block.axis).samples)
+        )
+    pairs = in_step(stream, other, file)
     return stream.with_blocks(
         ours.with_samples(ours.samples - scale * theirs.samples) for ours, theirs in pairs
     )

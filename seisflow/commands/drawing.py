@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,13 +11,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from seisflow.commands import panels
+from seisflow.commands.base import StandardInput
 from seisflow.commands.panels import Gathers, Panel
 from seisflow.core.errors import InputError, UsageError, suggestion
 from seisflow.core.store import groups
 from seisflow.core.stream import Stream
 from seisflow.core.types import Array
-from seisflow.formats.reading import is_text_file, open_stream
-from seisflow.formats.tables import TextTable, read_table
+from seisflow.formats.tables import TextTable, parse_table, read_table
 from seisflow.plots import charts, figure, sections, spectra
 
 _FEW_TRACES = 24
@@ -51,7 +50,7 @@ class Drawing:
     columns: int | None
     size: tuple[float, float] | None
 
-    def of(self, files: tuple[str, ...], standard_input: Callable[[], Stream]) -> Figure:
+    def of(self, files: tuple[str, ...], standard_input: StandardInput) -> Figure:
         if self.colours and self.colours not in colormaps:
             raise UsageError(
                 f"there is no colour map {self.colours!r}{suggestion(self.colours, colormaps)}"
@@ -60,13 +59,16 @@ class Drawing:
             os.path.splitext(os.path.basename(file))[0] if len(files) > 1 else "" for file in files
         ]
         names = [*self.labels, *stems[len(self.labels) :]][: len(files)]
-        tables = [file != "-" and is_text_file(file) for file in files]
-        if all(tables):
-            drawn = self._tables([read_table(file) for file in files], names)
-        elif any(tables) or self.kind in ("lines", "points"):
+        opened = [standard_input.stream_or_text(file) for file in files]
+        streams = [each for each in opened if isinstance(each, Stream)]
+        if not streams:
+            drawn = self._tables(
+                [parse_table(str(text), file) for text, file in zip(opened, files, strict=True)],
+                names,
+            )
+        elif len(streams) < len(files) or self.kind in ("lines", "points"):
             raise UsageError("charts take tables alone; draw a table over traces with --overlay")
         else:
-            streams = [standard_input() if file == "-" else open_stream(file) for file in files]
             drawn = (
                 self._fold(streams, names) if self.kind == "fold" else self._traces(streams, names)
             )
@@ -146,7 +148,7 @@ class Drawing:
             for p, scaled in zip(chosen, by_trace, strict=True)
         ]
         count = len(chosen)
-        if chosen[0].content == "model":
+        if chosen[0].content in panels.IN_PARTS:
             drawn, grid = self._grid(count, len(streams), (8.0, 2.6))
         else:
             columns = len(streams) if count > len(streams) > 1 else count if count <= 4 else 3

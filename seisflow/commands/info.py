@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
 import click
 import numpy as np
 
-from seisflow.commands.base import command
+from seisflow.commands.base import StandardInput, command
 from seisflow.commands.types import InputFile
 from seisflow.core.headers import FIELDS
 from seisflow.core.stream import Stream
 from seisflow.formats import text_header
 from seisflow.formats.options import ReadOptions
-from seisflow.formats.reading import open_stream
 
 
 def _summary(stream: Stream) -> dict[str, Any]:
@@ -90,7 +88,7 @@ def _as_text(summary: dict[str, Any]) -> str:
 @command
 @click.argument("file", type=InputFile(), default="-")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-def info(standard_input: Callable[[ReadOptions], Stream], file: str, as_json: bool) -> str:
+def info(standard_input: StandardInput, file: str, as_json: bool) -> str:
     """Summarise a file: its size, header ranges and history.
 
     Positions are shown in metres, and header times in milliseconds.
@@ -98,5 +96,5 @@ def info(standard_input: Callable[[ReadOptions], Stream], file: str, as_json: bo
     Example: sf-info shots.sgy
     """
     options = ReadOptions(non_finite="keep")
-    summary = _summary(standard_input(options) if file == "-" else open_stream(file, options))
+    summary = _summary(standard_input.stream(file, options))
     return json.dumps(summary, indent=2) + "\n" if as_json else _as_text(summary)

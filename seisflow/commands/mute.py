@@ -67,6 +67,7 @@ def mute(
       line:T0,V           T0 + |offset| / V
       hyperbola:T0,V      sqrt(T0^2 + offset^2 / V^2)
       a table             offset,time (or x,time or x,depth), linear between its rows
+      TABLE:NAME          the rows of that name, as in sf-model's outline
 
     A table with no negative offset serves both sides of the source. With a further column
     (fldr, ep, cdp, sx, gx, source_x, receiver_x or x) it varies from gather to gather.

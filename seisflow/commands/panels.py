@@ -29,6 +29,8 @@ QUANTITIES = {
     "density": ("Density (kg/m³)",),
     "model": ("Velocity (m/s)", "Density (kg/m³)", "Q"),
 }
+#: Contents that are several sections, numbered by fldr.
+IN_PARTS = ("model", "snapshots")
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class Gathers:
         stream = stream.with_line_if_any()
         self.name = name
         self.names: tuple[str, ...]
-        if stream.content in ("semblance", "model"):
+        if stream.content in ("semblance", *IN_PARTS):
             self.names = ("cdp",) if stream.content == "semblance" else ("fldr",)
         else:
             self.names, stream = stream.gather_keys()
@@ -60,7 +62,7 @@ class Gathers:
             "Midpoint" if self.names == ("cdp",) else "Receiver" if "gx" in self.names else "Source"
         )
         place = {"Midpoint": "x", "Receiver": "receiver_x", "Source": "source_x"}[self.kind]
-        self.located = stream.line is not None and stream.content != "model"
+        self.located = stream.line is not None and stream.content not in IN_PARTS
         self.places = stream.key(first, place if self.located else (*self.names, "fldr")[0]).astype(
             float
         )
@@ -68,13 +70,13 @@ class Gathers:
     def spread_out(self, count: int) -> Array:
         """The places of `count` gathers spread along the line."""
         places = np.sort(self.places)
-        if self.stream.content == "model" or len(places) <= count:
+        if self.stream.content in IN_PARTS or len(places) <= count:
             return places
         return places[((np.arange(count) + 0.5) * len(places) / count).astype(int)]
 
     def _across(self, traces: Traces) -> str:
         located = self.stream.line is not None
-        section = not self.names or self.stream.content == "model"
+        section = not self.names or self.stream.content in IN_PARTS
         for key in ("x", "midpoint", "cdp") if section else ("offset", "receiver_x", "tracf"):
             if (located or key not in keys.ALONG_LINE) and len(
                 np.unique(self.stream.key(traces, key))
@@ -97,7 +99,7 @@ class Gathers:
         key = key or self._across(traces)
         positions = rows + 1.0 if key == "trace" else self.stream.key(traces, key).astype(float)
         title, quantity = self.name, QUANTITIES.get(content, ("Amplitude",))
-        if self.names and content != "model":
+        if self.names and content not in IN_PARTS:
             where = (
                 f"{self.kind} at x = {self.places[index]:.5g} m"
                 if self.located
@@ -116,7 +118,7 @@ class Gathers:
             positions,
             across,
             title,
-            quantity[min(index, len(quantity) - 1)],
+            quantity[(traces.headers["fldr"][0] - 1) % len(quantity)],
         )
         return Panel(
             section,

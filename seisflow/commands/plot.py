@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
 from typing import Any
 
 import click
 
-from seisflow.commands.base import command
+from seisflow.commands.base import StandardInput, command
 from seisflow.commands.types import (
     Count,
     InputFile,
@@ -22,7 +21,6 @@ from seisflow.commands.types import (
     choice,
 )
 from seisflow.core.errors import UsageError
-from seisflow.core.stream import Stream
 from seisflow.formats.output import Encoded
 
 _FORMATS = ("png", "svg", "pdf")
@@ -66,7 +64,7 @@ _FORMATS = ("png", "svg", "pdf")
 @click.option(
     "--clip",
     type=Number("PERCENT", 1, 100),
-    default=98.5,
+    default=97.0,
     help="The percentile of amplitudes at which the colours end.",
 )
 @click.option(
@@ -102,7 +100,7 @@ _FORMATS = ("png", "svg", "pdf")
     help="By default it goes by the name given to --out, or is png.",
 )
 def plot(
-    standard_input: Callable[[], Stream],
+    standard_input: StandardInput,
     files: tuple[str, ...],
     format: str | None,
     dpi: int,

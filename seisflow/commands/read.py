@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import click
 import numpy as np
 
-from seisflow.commands.base import command
+from seisflow.commands.base import StandardInput, command
 from seisflow.commands.types import Duration, InputFile, Seconds, Value, Whole, choice
 from seisflow.core import limits
 from seisflow.core.errors import InputError, suggestion, warn
@@ -17,7 +17,6 @@ from seisflow.core.joining import join_streams
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces, runs
 from seisflow.formats.options import ReadOptions
-from seisflow.formats.reading import open_stream
 from seisflow.formats.sample_formats import FORMATS
 
 _CODES = {name: code for code, (name, _, _) in FORMATS.items()}
@@ -111,7 +110,7 @@ class _Records:
 @click.option("--salvage", is_flag=True, help="Keep the whole traces of a file that is cut short.")
 @click.option("--zero-nan", is_flag=True, help="Set NaN and infinite samples to zero.")
 def read(
-    standard_input: Callable[[ReadOptions], Stream],
+    standard_input: StandardInput,
     files: tuple[str, ...],
     renumber: bool,
     delay: float | None,
@@ -148,6 +147,6 @@ def read(
     )
     return join_streams(
         files or ("-",),
-        lambda name: standard_input(options) if name == "-" else open_stream(name, options),
+        lambda name: standard_input.stream(name, options),
         _Records(renumber).of if renumber or len(files) > 1 else None,
     )

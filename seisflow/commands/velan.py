@@ -12,7 +12,7 @@ import numpy as np
 from seisflow.commands.base import command
 from seisflow.commands.types import Count, Duration, Fraction, Number, OutputFile, Speed, Whole
 from seisflow.core import progress
-from seisflow.core.errors import InputError, UsageError
+from seisflow.core.errors import InputError, UsageError, warn
 from seisflow.core.fourier import dominant_frequency
 from seisflow.core.headers import Headers
 from seisflow.core.parallel import ordered_map
@@ -59,7 +59,11 @@ def _panel_headers(stream: Stream, centre: Traces, x: float, velocities: Array) 
 
 
 def _save_picks(
-    places: list[float], chains: list[list[picking.Pick]], period: float, path: str
+    places: list[float],
+    chains: list[list[picking.Pick]],
+    period: float,
+    fallback: tuple[float, float] | None,
+    path: str,
 ) -> None:
     order = np.argsort(places, kind="stable")
     chains = picking.along_line([chains[index] for index in order], period)
@@ -68,6 +72,12 @@ def _save_picks(
         for index, chain in zip(order, chains, strict=True)
         for pick in chain
     ]
+    if not rows and fallback:
+        warn(
+            "no reflection is coherent enough to pick; "
+            f"{path} holds {fallback[1]:.4g} m/s, which stacks best"
+        )
+        rows = [(places[0], *fallback)]
     if not rows:
         raise InputError(
             "no reflection is coherent enough to pick; "
@@ -122,6 +132,12 @@ def _save_picks(
     default=0.15,
     help="The least semblance of a pick, above that of noise.",
 )
+@click.option(
+    "--always-pick",
+    is_flag=True,
+    help="If nothing can be picked, warn and write the one velocity that stacks best, instead of "
+    "failing.",
+)
 def velan(
     stream: Stream,
     vmin: float | None,
@@ -133,6 +149,7 @@ def velan(
     every: int,
     picks: str | None,
     threshold: float,
+    always_pick: bool,
 ) -> Stream:
     """Scan stacking velocities by semblance, and pick them.
 
@@ -179,13 +196,17 @@ def velan(
 
     def blocks() -> Iterator[Traces]:
         places, chains = [], []
+        total = np.zeros((nv, axis.n))
         for panel, x, chain in progress.track(
             ordered_map(analyse, _supergathers(stream, supergather, every)), None, "panel"
         ):
             places.append(round(x, 6))
             chains.append(chain)
+            if always_pick:
+                total += panel.samples
             yield panel
         if picks:
-            _save_picks(places, chains, period, picks)
+            best = (axis.end / 2, float(velocities[np.argmax((total**2).sum(axis=1))]))
+            _save_picks(places, chains, period, best if always_pick else None, picks)
 
     return replace(stream.with_blocks(blocks()), content="semblance")

@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 import os
+import re
 
 import numpy as np
 
 from seisflow.commands.types import InputFile, Speed, is_number
 from seisflow.core.store import groups
 from seisflow.core.stream import Stream
-from seisflow.formats.tables import TextTable, read_table
+from seisflow.formats.reading import open_stream_or_text
+from seisflow.formats.tables import TextTable, parse_table
 from seisflow.imaging.velocities import Layers, Picks, Profile, Velocity
 
 VELOCITY = InputFile("M/S|FILE")
 VELOCITY_HELP = (
-    "A number, or a table: x,time,velocity (RMS), or x,time or x,depth and interval_velocity."
+    "A number; a table x,time,velocity (RMS), x,time,interval_velocity or "
+    "x,depth,interval_velocity; a section from sf-dix; or a model."
 )
 _COLUMNS = ("x", "cdp", "time", "depth", "velocity", "interval_velocity")
-
-
-def read_velocity_table(path: str) -> TextTable:
-    return read_table(path, _COLUMNS)
 
 
 def from_table(table: TextTable, stream: Stream | None = None) -> Velocity:
@@ -64,7 +63,29 @@ def from_table(table: TextTable, stream: Stream | None = None) -> Velocity:
     return Velocity(np.unique(x), profiles)
 
 
+def is_model_text(text: str) -> bool:
+    return bool(re.search(r"(?im)^\s*\[+\s*(grid|layer)\s*\]", text))
+
+
+def velocity_table(text: str, name: str) -> TextTable:
+    return parse_table(text, name, _COLUMNS)
+
+
+def from_file(opened: Stream | str, name: str, stream: Stream | None = None) -> Velocity:
+    """Velocity from a table, a model's description, a model or a section."""
+    if isinstance(opened, str) and not is_model_text(opened):
+        return from_table(velocity_table(opened, name), stream)
+    from seisflow.commands.model_files import grids_as_stream, parse_model, part_of
+
+    if isinstance(opened, str):
+        earth = parse_model(opened, name).gridded()
+        opened = grids_as_stream(earth, [earth.velocity.T], "model")
+    section = opened.located()
+    x, velocities = part_of(section.collect(), section, 1, name)
+    return Velocity.gridded(x, section.axis, velocities, rms=section.content == "rms velocity")
+
+
 def read_velocity(spec: str, stream: Stream | None = None) -> Velocity:
     if is_number(spec) and not os.path.exists(spec):
         return Velocity.constant(Speed.parse(spec))
-    return from_table(read_velocity_table(spec), stream)
+    return from_file(open_stream_or_text(spec), spec, stream)

@@ -8,14 +8,15 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import IO
+from typing import IO, TypeAlias
 
 import numpy as np
 
+from seisflow.core import limits
 from seisflow.core.errors import InputError, warn
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
-from seisflow.formats import segy, su, text_header
+from seisflow.formats import segy, su, text, text_header
 from seisflow.formats.options import ReadOptions
 from seisflow.formats.sample_formats import all_finite
 from seisflow.formats.source import Source
@@ -26,34 +27,46 @@ _SEGD_CODES = (
 )
 _TAPE_LABEL = 128
 
+File: TypeAlias = str | os.PathLike[str] | IO[bytes]
 
-def open_stream(
-    file: str | os.PathLike[str] | IO[bytes], options: ReadOptions | None = None
-) -> Stream:
+
+def _source(file: File) -> tuple[Source, str | None]:
+    if isinstance(file, str | os.PathLike):
+        return Source(open(file, "rb", buffering=0), os.fspath(file)), os.fspath(file)
+    return Source(file, ""), None
+
+
+def _stream(source: Source, path: str | None, options: ReadOptions) -> Stream:
+    with _naming(source.name):
+        stream = _dispatch(source, path, options)
+    return stream.with_blocks(_checked(stream, source, options, owned=path is not None)).peek()[1]
+
+
+def open_stream(file: File, options: ReadOptions | None = None) -> Stream:
     """The traces of a file or pipe, read as they are asked for.
 
     Raises InputError, at once or while reading, for a file that is damaged or not seismic data.
     """
-    options = options or ReadOptions()
-    path = os.fspath(file) if isinstance(file, str | os.PathLike) else None
-    source = Source(open(path, "rb", buffering=0) if path is not None else file, path or "")  # noqa: SIM115
-    with _naming(source.name):
-        stream = _dispatch(source, path, options)
-    blocks = _checked(stream, source, options, owned=path is not None)
-    return stream.with_blocks(blocks).peek()[1]
+    return _stream(*_source(file), options or ReadOptions())
 
 
-def is_text_file(path: str) -> bool:
-    """Whether a file is text, such as a table, and not traces. A pipe is taken for text."""
-    if not os.path.isfile(path):
-        return not path.lower().endswith((".sgy", ".segy", ".su"))
-    with open(path, "rb") as file:
-        head = file.read(segy.HEADER_BYTES + 240)
+def _is_text(head: bytes) -> bool:
     if head.startswith((b"\xff\xfe", b"\xfe\xff", b"PK\3\4")) or b"\0" not in head:
-        return True
+        return bool(head)
     # UTF-16 without a mark: every second byte is zero, and the others are not.
     zeros = sorted(head[first::2].count(0) for first in (0, 1))
     return zeros[0] == 0 and zeros[1] > 0.4 * len(head)
+
+
+def open_stream_or_text(file: File) -> Stream | str:
+    """The traces of a file or pipe, or its text if it is a table or the like."""
+    source, path = _source(file)
+    if not _is_text(source.peek(segy.HEADER_BYTES + 240)):
+        return _stream(source, path, ReadOptions())
+    data = source.peek(limits.TEXT_BYTES + 1)
+    if path is not None:
+        source.close()
+    return text.decode(data, path or "the input")
 
 
 @contextmanager
@@ -65,7 +78,9 @@ def _naming(name: str) -> Iterator[None]:
         if not name:
             raise
         raise InputError(f"{prefix}{error}") from None
-    except (EOFError, zlib.error) as error:
+    except (EOFError, zlib.error, OSError) as error:
+        if getattr(error, "errno", None):
+            raise
         raise InputError(f"{prefix}the compressed data are damaged ({error})") from None
 
 

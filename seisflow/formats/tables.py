@@ -8,7 +8,7 @@ import math
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,7 +21,9 @@ from seisflow.formats import numbers
 from seisflow.formats.output import Encoded
 from seisflow.formats.text import read_text
 
-_COMMENT = ("#", "%", "//", "!")
+_COMMENT = ("#", "%", "//", "!", "```")
+#: A spreadsheet's failed cell, which is no comment.
+_FAILED = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|#+\s*[,;\t]\s*[-\d])")
 _UNITS = {
     **dict.fromkeys(("m", "s", "sec", "m/s", "hz", "kg/m3", "mpa", "-", ""), 1.0),
     "ms": 1e-3,
@@ -135,6 +137,17 @@ class TextTable:
             for name, cells in self.cells.items()
         }
 
+    def named(self, name: str) -> TextTable:
+        """The rows that have this in their column `name`."""
+        names = self.cells.get("name", [])
+        rows = [row for row, cell in enumerate(names) if cell == name]
+        if not rows:
+            raise InputError(
+                f"{self.name} has no rows named {name!r}{suggestion(name, set(names))}"
+            )
+        cells = {column: [values[row] for row in rows] for column, values in self.cells.items()}
+        return replace(self, cells=cells, lines=[self.lines[row] for row in rows])
+
     def require_unique(self, labels: Array, what: str) -> None:
         """Raise InputError, naming both lines, if a label (or row of labels) stands twice."""
         seen: dict[tuple[float, ...], int] = {}
@@ -194,11 +207,11 @@ def _content_lines(text: str) -> Iterator[tuple[int, str, bool]]:
     """Number, text and whether it is a comment, of each line that is not blank."""
     for number, line in enumerate(text.split("\n"), 1):
         bare = line.strip().lstrip('"')
-        if bare.startswith(_COMMENT):
+        if bare.startswith(_COMMENT) and not _FAILED.match(bare):
             yield number, bare.lstrip("#%/! "), True
         elif bare.strip(',;|\t "-=_') and not bare.lower().startswith("sep="):
             if "#" in line and '"' not in line:
-                line = re.split(r"\s#", line)[0]
+                line = re.split(r"\s#(?![A-Z/0]+[!?]|N/A)", line)[0]
             yield number, line, False
 
 

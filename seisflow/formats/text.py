@@ -30,6 +30,8 @@ def decode(data: bytes, name: str) -> str:
 
     Numbers and column names are ASCII in every code page, so that guess touches only remarks.
     """
+    if len(data) > limits.TEXT_BYTES:
+        raise InputError(f"{name} is over the limit of {limits.TEXT_BYTES >> 20} MB for text files")
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
     sample = data[:2000]
     if encoding is None and 4 * sample.count(0) > len(sample):
@@ -49,7 +51,4 @@ def decode(data: bytes, name: str) -> str:
 
 def read_text(path: str | os.PathLike[str]) -> str:
     with open(path, "rb") as file:
-        data = file.read(limits.TEXT_BYTES + 1)
-    if len(data) > limits.TEXT_BYTES:
-        raise InputError(f"{path} is over the limit of {limits.TEXT_BYTES >> 20} MB for text files")
-    return decode(data, os.fspath(path))
+        return decode(file.read(limits.TEXT_BYTES + 1), os.fspath(path))

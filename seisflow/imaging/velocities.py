@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from seisflow.core.axis import Axis
 from seisflow.core.errors import InputError
 from seisflow.core.types import Array
 
@@ -103,15 +104,30 @@ Profile = Layers | Picks
 class Velocity:
     """Profiles at rising distances `x`: linear between them, and constant beyond the ends.
 
+    With `smoothing`, each is first averaged with those about that many metres around it.
     Each method takes positions and times or depths, and returns (position, time or depth).
     """
 
     x: Array
     profiles: list[Profile]
+    smoothing: float = 0.0
 
     @classmethod
     def constant(cls, velocity: float) -> Velocity:
         return cls(np.zeros(1), [Layers(np.zeros(1), np.array([float(velocity)]))])
+
+    @classmethod
+    def gridded(cls, x: Array, axis: Axis, velocities: Array, rms: bool = False) -> Velocity:
+        """From a section (x, sample) of interval velocities that hold down to the next sample."""
+        if (velocities == velocities[0]).all():
+            x, velocities = x[:1], velocities[:1]
+        profiles: list[Profile] = []
+        for column in velocities.astype(float):
+            changes = np.concatenate([[0], np.flatnonzero(np.diff(column)) + 1])
+            tops = np.where(changes > 0, np.maximum(axis.values[changes], 0), 0)
+            layers = (Layers if axis.domain == "time" else Layers.in_depth)(tops, column[changes])
+            profiles.append(Picks(axis.values, column) if rms else layers)
+        return cls(x, profiles)
 
     @property
     def uniform(self) -> bool:
@@ -122,7 +138,16 @@ class Velocity:
         place = np.interp(x, self.x, np.arange(len(self.x)))
         left = place.astype(int)
         used, index = np.unique([left, np.minimum(left + 1, len(self.x) - 1)], return_inverse=True)
-        first, second = np.array([value(self.profiles[i]) for i in used])[index.reshape(2, -1)]
+        if self.smoothing:
+            weights = np.exp(-2 * ((self.x[used, None] - self.x) / self.smoothing) ** 2)
+            near = np.flatnonzero(weights.max(axis=0) > 1e-6)
+            values = np.array([value(self.profiles[i]) for i in near])
+            values = np.array(
+                [row[near] / row[near].sum() @ values for row in weights * (weights > 1e-6)]
+            )
+        else:
+            values = np.array([value(self.profiles[i]) for i in used])
+        first, second = values[index.reshape(2, -1)]
         return first + (place - left)[:, None] * (second - first)
 
     def rms(self, x: Array, times: Array) -> Array:

@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
 import numpy as np
 
 from seisflow.core.arrays import ramp
+from seisflow.core.errors import InputError
+from seisflow.core.fourier import fast_length
 from seisflow.core.types import Array
 
 #: Above this multiple of its peak frequency a Ricker wavelet has 3% of its peak amplitude.
@@ -51,3 +57,54 @@ def sweep(
     unaliased = ramp(0.45 / dt - 2 * (low + (high - low) * along), 0.05 / dt)
     harmonic = 0.3 * variation * random.uniform() * unaliased * np.sin(2 * phase)
     return amplitude * np.exp(variation * ripple) * (np.sin(phase) + harmonic)
+
+
+@dataclass(frozen=True)
+class Wavelet:
+    """A source's time function, by its Fourier transform.
+
+    It starts `lead` seconds before time zero, and has next to nothing above `highest` hertz.
+    """
+
+    spectrum: Callable[[Array], Array]
+    dominant: float
+    highest: float
+    lead: float
+    duration: float
+
+    @classmethod
+    def ricker(cls, frequency: float) -> Wavelet:
+        spectrum = partial(ricker_spectrum, frequency=frequency)
+        return cls(spectrum, frequency, 3.5 * frequency, 1.4 / frequency, 2.8 / frequency)
+
+    @classmethod
+    def sampled(cls, samples: Array, dt: float) -> Wavelet:
+        """From a trace, whose greatest sample is put at time zero."""
+        size = np.abs(samples)
+        if not size.any():
+            raise InputError("the wavelet is all zeros")
+        first, last = np.flatnonzero(size > 1e-6 * size.max())[[0, -1]]
+        values = samples[first : last + 1].astype(float)
+        times = dt * (np.arange(first, last + 1) - np.argmax(size))
+        length = fast_length(max(4096, 4 * len(values)))
+        energy = np.cumsum(np.abs(np.fft.rfft(values, length)) ** 2)
+        dominant, highest = (
+            max(1, np.searchsorted(energy, share * energy[-1])) / (length * dt)
+            for share in (0.5, 1 - 1e-7)
+        )
+
+        def spectrum(frequencies: Array) -> Array:
+            parts = np.array_split(frequencies, 1 + len(frequencies) * len(times) // 2**20)
+            transform = np.concatenate(
+                [np.exp(-2j * np.pi * np.outer(f, times)) @ values for f in parts]
+            )
+            return dt * transform * (frequencies <= 0.5 / dt)
+
+        # Noise or a sharp cut in the file is no reason for an ever finer grid.
+        return cls(
+            spectrum,
+            dominant,
+            min(highest, 5 * dominant),
+            0.5 / dominant - times[0],
+            float(np.ptp(times)),
+        )

@@ -10,14 +10,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import IO
 
-from seisflow.commands.base import Result
+from seisflow.commands.base import Result, StandardInput
 from seisflow.commands.types import InputFile, OutputFile
 from seisflow.core.errors import UsageError
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
 from seisflow.formats import output, text_header, writing
-from seisflow.formats.options import ReadOptions
-from seisflow.formats.reading import open_stream
 from seisflow.runner.arguments import Call
 
 
@@ -28,24 +26,16 @@ class Console:
     input: IO[bytes]
     output: int
 
-    def open(self, options: ReadOptions | None = None) -> Stream:
-        if self.input.isatty():
-            raise UsageError("there is no input; pipe data in, or name a file")
-        return open_stream(self.input, options)
-
 
 def apply(call: Call, upstream: Stream | Console) -> Result:
     """One command's result. A stream comes out as the next stage of a pipe would read it."""
     command, params = call.command, dict(call.params)
     piped = isinstance(upstream, Stream)
-
-    def standard_input(options: ReadOptions | None = None) -> Stream:
-        return upstream if isinstance(upstream, Stream) else upstream.open(options)
-
+    standard_input = StandardInput(upstream if isinstance(upstream, Stream) else upstream.input)
     if piped and (call.input or not {"stream", "standard_input"} & set(command.parameters)):
         raise UsageError("it does not read the stream, so it can only be the first stage")
     if command.filters:
-        params["stream"] = open_stream(call.input) if call.input else standard_input()
+        params["stream"] = standard_input.stream(call.input or "-")
     given = {"standard_input": standard_input, "out": call.out}
     result = command.function(
         **params, **{k: v for k, v in given.items() if k in command.parameters}

@@ -20,6 +20,7 @@ with atheris.instrument_imports(include=["seisflow"]) if __name__ == "__main__" 
     import numpy as np
 
     from seisflow.commands.base import load
+    from seisflow.commands.model_files import parse_model
     from seisflow.core.errors import InputError
     from seisflow.core.expressions import Expression
     from seisflow.formats import seg2 as _  # noqa: F401
@@ -58,6 +59,10 @@ def par(data):
                 read_par(file.name, load(name))
 
 
+def model(data):
+    parse_model(text.decode(data, "m"), "m")
+
+
 def expression(data):
     Expression(data.decode("utf-8", "replace")).evaluate(lambda name: np.arange(3.0))
 
@@ -72,6 +77,28 @@ _STRINGS = {
     "CHANNEL_NUMBER": 2,
 }
 _SHARED = {"UNITS": "FEET", "ACQUISITION_DATE": "1/JAN/2020", "ACQUISITION_TIME": "1:2:3"}
+_MODEL = b"""[grid]
+x = [0, 9.5]
+depth = 5
+spacing = 0.5
+[[layer]]
+top = 0
+velocity = [[0, 90], [5, 99]]
+density = 2e3
+q = 9
+[[body]]
+x = 2
+z = 1
+width = 1
+height = 1
+velocity = 5
+density = 5
+[[scatterers]]
+count = 2
+width = [1, 2]
+height = 1
+materials = [{velocity = 1, density = 1}]
+"""
 PARSERS = {
     "segy": (
         traces("segy"),
@@ -102,6 +129,7 @@ PARSERS = {
             b"agc=1 wagc=.5",
         ],
     ),
+    "model": (model, [_MODEL]),
     "expression": (
         expression,
         [b"where(a > 1 and not b, -a ** 2 // 3, hypot(a.b, 1e3))", b"a[a < 2 <= 3] % 2"],

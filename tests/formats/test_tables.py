@@ -46,6 +46,7 @@ def test_tables_as_people_save_them(text, encoding):
         ("fldr,x\n1,0,5\n", "line 2: 3 values for 2 columns"),
         ("fldr\tx\n1\t1,250\n", "line 2: .* decimal or a thousands comma"),
         ("fldr,xx\n1,2\n", "no column x"),
+        ("fldr,x\n1,2\n#REF!,3\n", "line 3: fldr '#REF!' is not a number"),
         ("fldr,x,X\n1,2,3\n", "two columns named x"),
         ("fldr,x (yd)\n1,2\n", "unit 'yd'"),
         ("fldr,x\n", "no rows"),

@@ -1,0 +1,40 @@
+# Section 7's dome. In a landfill of flat layers, anything that dips in a stack is false.
+
+FLAT    := set=layer.3.top=6 set=layer.4.top=12 set=scatterers.1.count=0
+DOMES   := flat flat.virtual flat.paper flat.full-band rolling
+RESULTS += $(OUT)/dome.png $(OUT)/increasing.csv $(OUT)/decreasing.csv $(DOMES:%=$(OUT)/%.false.csv)
+
+$(OUT)/flat.model.sgy: $(call uses,MODEL FLAT)
+	sf-model $(MODEL) $(FLAT) 'set=grid.x=[-12,44]' > $@
+
+$(OUT)/flat.sgy: $(OUT)/flat.model.sgy $(call uses,SOURCES RECEIVERS MODELLING)
+	sf-fdmod sources=$(SOURCES) receivers=$(RECEIVERS) $(MODELLING) < $< > $@
+
+$(OUT)/rolling.sgy: $(OUT)/flat.model.sgy $(call uses,SOURCES MODELLING)
+	sf-fdmod sources=$(SOURCES) receivers=-12:11.5:0.5 rolling=1 $(MODELLING) < $< > $@
+
+$(OUT)/flat.virtual.sgy: $(OUT)/flat.sgy $(call uses,LOSS TOP_MUTE SI_BAND)
+	sf-gain epow=$(LOSS) < $< | sf-mute $(top_mute) | sf-interferometry | sf-bandpass f=$(SI_BAND) > $@
+
+$(OUT)/flat.paper.sgy: $(OUT)/flat.sgy $(call uses,LOSS REJECT_BAND TOP_MUTE MATCHING)
+	sf-gain epow=$(LOSS) < $< | sf-bandpass reject=1 f=$(REJECT_BAND) | sf-mute $(top_mute) \
+	| sf-interferometry | sf-adaptsub $< prediction=/dev/stdin $(MATCHING) > $@
+
+# Only the top mute, so the surface waves stay. Bins of 1 m even out the pattern of offsets.
+$(OUT)/%.dome.sgy: $(OUT)/%.sgy $(OUT)/flat.model.sgy $(call uses,TOP_MUTE STRETCH)
+	sf-gain tpow=1 < $< | sf-mute $(top_mute) | sf-geom bin=1 | sf-nmo velocity=$(OUT)/flat.model.sgy stretch=3 taper=0.01 \
+	| sf-sort cdp | sf-stack | sf-window key=x min=5 max=27 tmax=0.3 > $@
+
+# What differs from the stack's mean trace, and the parts of that which dip each way.
+$(OUT)/%.false.sgy: $(OUT)/%.dome.sgy
+	sf-diff <(sf-stack key=trid < $<) one-trace=1 < $< > $@
+
+$(OUT)/%.false.csv: $(OUT)/%.false.sgy
+	sf-measure reference=$(OUT)/$*.dome.sgy top=0.05 < $< > $@
+
+$(OUT)/increasing.csv $(OUT)/decreasing.csv: $(OUT)/%.csv: $(OUT)/flat.false.sgy
+	sf-fk velocity=400,800 side=$* reject=1 < $< | sf-measure top=0.05 > $@
+
+$(OUT)/dome.png: $(DOMES:%=$(OUT)/%.dome.sgy)
+	sf-plot $^ out=$@ kind=image clip=92 tmin=0.04 label='Fixed spread' label='Virtual shots' label="Subtracted, the paper's band" \
+	label='Subtracted, full band' label='Rolling spread'

@@ -1,0 +1,42 @@
+"""Time to depth and back, and shear velocity to density."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from seisflow.core.axis import Axis
+from seisflow.core.types import Array
+from seisflow.imaging.moveout import interpolate
+from seisflow.imaging.velocities import Velocity
+from seisflow.signal.resampling import Resampler
+
+GRAVITY = 9.81
+#: Assumed coefficients of 1 / Vs = a - b * unit weight, in s/m and s/m per kN/m3.
+WASTE_A, WASTE_B = 0.0174, 0.000978
+
+
+def stretch(samples: Array, axis: Axis, x: Array, velocity: Velocity, target: Axis) -> Array:
+    """Traces moved along vertical rays from time to depth, or from depth to time.
+
+    Where the target samples them more coarsely, they are filtered against aliasing.
+    """
+    mapping = velocity.time if target.domain == "depth" else velocity.depth
+    places, rows = np.unique(x, return_inverse=True)
+    skipped = np.diff(mapping(places[[0, -1]], target.values), axis=1).max(initial=0) / axis.step
+    factor = 1 if skipped < 1.5 else min(math.ceil(skipped), 64)
+    fine = replace(target, n=(target.n - 1) * factor + 1, step=target.step / factor)
+    moved = interpolate(samples, (mapping(places, fine.values) - axis.start) / axis.step, rows)
+    return Resampler(fine, target.step).apply(moved) if factor > 1 else moved
+
+
+def waste_density(velocity: Array, a: float = WASTE_A, b: float = WASTE_B) -> Array:
+    """Density in kg/m3 of municipal waste, from its shear velocity in m/s.
+
+    The unit weight in kN/m3 is (a - 1 / Vs) / b. At and below Vs = 1 / a the density is NaN.
+    """
+    with np.errstate(divide="ignore"):
+        weight = (a - 1 / velocity) / b
+    return np.where((weight > 0) & (velocity > 0), 1000 * weight / GRAVITY, np.nan)

@@ -1,0 +1,215 @@
+"""The finite-difference time loop.
+
+It solves a du/dt = div w and b dw/dt = grad u on a staggered grid. All of its arrays are planes
+of one flat array, with x running fastest; WX lies half a cell to the right of U, and WZ half a
+cell below. One sweep down the rows updates w and then u a few rows behind, while both are in cache.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from seisflow.core.compiled import inlined, kernel
+from seisflow.core.types import Array
+from seisflow.core.vectors import LANES, flush_denormals, load, store
+
+# Planes: the fields, their update factors, the absorbing layers' memory, and for attenuation each
+# component's strength followed by the memory of its two mechanisms.
+U, WX, WZ, FACTOR_U, FACTOR_X, FACTOR_Z = range(6)
+_ABSORBED_U, _ABSORBED_W = 6, 8
+LOSS_X, LOSS_Z, PLANES = 10, 13, 16
+LOSS_U = LOSS_X
+LOSSLESS, LOSSY_U, LOSSY_W = range(3)
+
+
+class Scheme(NamedTuple):
+    """Sizes in cells. Rows and columns outside the `plain` spans lie in absorbing layers.
+
+    `mirror` is +1 or -1 where u is even or odd about the row `surface`, and 0 for no free surface.
+    """
+
+    plane: int
+    stride: int
+    surface: int
+    mirror: int
+    plain_rows: tuple[int, int]
+    plain_columns: tuple[int, int]
+    loss: int
+    relaxation: tuple[float, ...]
+
+
+@inlined
+def _difference(state: Array, at: int, step: int, weights: Any) -> Any:
+    """The derivative halfway between `at` and `at + step`."""
+    total = weights[0] * (load(state, at + step) - load(state, at))
+    for k in range(1, len(weights)):
+        total = total + weights[k] * (load(state, at + (k + 1) * step) - load(state, at - k * step))
+    return total
+
+
+@inlined
+def _absorbed(state: Array, memory: int, derivative: Any, decay: Any, gain: Any) -> Any:
+    """The derivative in a convolutional perfectly matched layer."""
+    remembered = decay * load(state, memory) + gain * derivative
+    store(state, memory, remembered)
+    return derivative + remembered
+
+
+@inlined
+def _relaxed(state: Array, strength: int, plane: int, change: Any, relaxation: Any) -> Any:
+    """An elastic change less what two standard linear solids take from it."""
+    driven = load(state, strength) * change
+    for mechanism in range(2):
+        at = strength + (mechanism + 1) * plane
+        old = load(state, at)
+        new = relaxation[2 * mechanism] * old + relaxation[2 * mechanism + 1] * driven
+        store(state, at, new)
+        change = change - (old + new)
+    return change
+
+
+@inlined
+def _update_w(
+    state: Array,
+    scheme: Scheme,
+    weights: Any,
+    across: Array,
+    down: Array,
+    row: int,
+    left: int,
+    right: int,
+) -> None:
+    plane, stride = scheme.plane, scheme.stride
+    absorbing = not scheme.plain_rows[0] <= row < scheme.plain_rows[1]
+    decay, gain = down[2, row], down[3, row]
+    for column in range(left, right, LANES):
+        at = row * stride + column
+        dx, dz = _difference(state, at, 1, weights), _difference(state, at, stride, weights)
+        if not scheme.plain_columns[0] <= column < scheme.plain_columns[1]:
+            dx = _absorbed(
+                state,
+                _ABSORBED_W * plane + at,
+                dx,
+                load(across, 2 * stride + column),
+                load(across, 3 * stride + column),
+            )
+        if absorbing:
+            dz = _absorbed(state, (_ABSORBED_W + 1) * plane + at, dz, decay, gain)
+        dx, dz = dx * load(state, FACTOR_X * plane + at), dz * load(state, FACTOR_Z * plane + at)
+        if scheme.loss == LOSSY_W:
+            dx = _relaxed(state, LOSS_X * plane + at, plane, dx, scheme.relaxation)
+            dz = _relaxed(state, LOSS_Z * plane + at, plane, dz, scheme.relaxation)
+        store(state, WX * plane + at, load(state, WX * plane + at) + dx)
+        store(state, WZ * plane + at, load(state, WZ * plane + at) + dz)
+
+
+@inlined
+def _update_u(
+    state: Array,
+    scheme: Scheme,
+    weights: Any,
+    across: Array,
+    down: Array,
+    row: int,
+    left: int,
+    right: int,
+) -> None:
+    plane, stride = scheme.plane, scheme.stride
+    absorbing = not scheme.plain_rows[0] <= row < scheme.plain_rows[1]
+    decay, gain = down[0, row], down[1, row]
+    for column in range(left, right, LANES):
+        at = row * stride + column
+        dx = _difference(state, WX * plane + at - 1, 1, weights)
+        dz = _difference(state, WZ * plane + at - stride, stride, weights)
+        if not scheme.plain_columns[0] <= column < scheme.plain_columns[1]:
+            dx = _absorbed(
+                state,
+                _ABSORBED_U * plane + at,
+                dx,
+                load(across, column),
+                load(across, stride + column),
+            )
+        if absorbing:
+            dz = _absorbed(state, (_ABSORBED_U + 1) * plane + at, dz, decay, gain)
+        change = (dx + dz) * load(state, FACTOR_U * plane + at)
+        if scheme.loss == LOSSY_U:
+            change = _relaxed(state, LOSS_U * plane + at, plane, change, scheme.relaxation)
+        store(state, at, load(state, at) + change)
+
+
+@inlined
+def _mirror(state: Array, source: int, image: int, sign: int, left: int, right: int) -> None:
+    for column in range(left, right, LANES):
+        store(state, image + column, sign * load(state, source + column))
+
+
+@inlined
+def _step(
+    state: Array, scheme: Scheme, weights: Any, across: Array, down: Array, box: Array
+) -> None:
+    top, bottom, left, right = box[0], box[1], box[2], box[3]
+    reach, stride, surface = len(weights), scheme.stride, scheme.surface
+    if scheme.mirror:
+        for k in range(1, reach):
+            _mirror(
+                state, (surface + k) * stride, (surface - k) * stride, scheme.mirror, left, right
+            )
+    for row in range(top, bottom + reach - 1):
+        if row < bottom:
+            _update_w(state, scheme, weights, across, down, row, left, right)
+        if scheme.mirror and row < surface + reach:
+            wz = WZ * scheme.plane
+            _mirror(
+                state,
+                wz + row * stride,
+                wz + (2 * surface - 1 - row) * stride,
+                -scheme.mirror,
+                left,
+                right,
+            )
+        if row - reach + 1 >= top:
+            _update_u(state, scheme, weights, across, down, row - reach + 1, left, right)
+
+
+@inlined
+def _inject(state: Array, cells: Array, weights: Array, value: float) -> None:
+    for point in range(len(cells)):
+        state[cells[point]] += weights[point] * value
+
+
+@kernel
+def advance(
+    state: Array,
+    scheme: Scheme,
+    weights: Any,
+    across: Array,
+    down: Array,
+    boxes: Array,
+    source: tuple[Array, Array, Array],
+    receivers: tuple[Array, Array, Array],
+    records: Array,
+    steps: tuple[int, int, int],
+) -> None:
+    """Take steps[0] to steps[1] - 1, and record after every steps[2]-th.
+
+    Step n updates only boxes[n]: top, bottom, left, right. `across` and `down` hold the absorbing
+    layers' decay and gain at whole and at half cells. The source is its cells, their weights and
+    its signal; the receivers are cells, weights and where each receiver's run of them starts.
+    """
+    source_cells, source_weights, signal = source
+    cells, shares, starts = receivers
+    drives_u = source_cells[0] < scheme.plane
+    flush_denormals(True)
+    for step in range(steps[0], steps[1]):
+        if not drives_u:
+            _inject(state, source_cells, source_weights, signal[step])
+        _step(state, scheme, weights, across, down, boxes[step])
+        if drives_u:
+            _inject(state, source_cells, source_weights, signal[step])
+        if step % steps[2] == 0:
+            for receiver in range(len(starts) - 1):
+                total = 0.0
+                for point in range(starts[receiver], starts[receiver + 1]):
+                    total += shares[point] * state[cells[point]]
+                records[receiver, step // steps[2]] = total
+    flush_denormals(False)

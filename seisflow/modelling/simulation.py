@@ -1,0 +1,254 @@
+"""Shot records by finite differences."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice, pairwise
+
+import numpy as np
+
+from seisflow.core import limits, progress
+from seisflow.core.axis import Axis
+from seisflow.core.errors import InputError, warn
+from seisflow.core.parallel import ordered_map, thread_count
+from seisflow.core.types import Array
+from seisflow.modelling import dispersion
+from seisflow.modelling.earth import Earth
+from seisflow.modelling.wavelets import Wavelet
+
+_BYTES_PER_CELL = 64
+_CELL_STEPS_PER_CALL = 2**27
+#: The region that is updated stays this many cells, and this factor, ahead of any wave.
+_MARGIN, _HASTE = 20, 1.1
+
+
+@dataclass(frozen=True)
+class Physics:
+    """SH or acoustic waves, under a free or an absorbing top.
+
+    The source is a line force in N/m, crossline for SH and downward for acoustic waves, and the
+    receivers record particle velocity the same way. Acoustic waves may instead have a `volume`
+    source, in m^2/s, and `pressure` receivers, in Pa.
+    """
+
+    shear: bool = True
+    free: bool = True
+    volume: bool = False
+    pressure: bool = False
+    order: int = 8
+
+
+@dataclass(frozen=True)
+class Shot:
+    """A source (x, z) and its receivers (n, 2), z being depth."""
+
+    source: Array
+    receivers: Array
+
+
+def check(earth: Earth, physics: Physics, wavelet: Wavelet, shots: Sequence[Shot]) -> None:
+    """Raise InputError for what cannot be modelled, and warn of a grid that is too coarse."""
+    h = earth.spacing
+    low, high = np.array([earth.x0, 0]), np.array([earth.x[-1], h * (len(earth.velocity) - 1)])
+    for shot in shots:
+        for name, points, scalar in (
+            ("source", shot.source[None], physics.volume),
+            ("receiver", shot.receivers, physics.pressure),
+        ):
+            outside = ((points < low - 1e-3 * h) | (points > high + 1e-3 * h)).any(axis=1)
+            if outside.any():
+                x, z = points[outside][0]
+                raise InputError(
+                    f"the {name} at x = {x:g} m, depth {z:g} m is off the grid, which spans x = "
+                    f"{low[0]:g} to {high[0]:g} m and depths to {high[1]:g} m"
+                )
+            if scalar and physics.free and not points[:, 1].all():
+                raise InputError(
+                    f"pressure is zero at a free surface; bury the {name} with --{name}-depth"
+                )
+    slowest = float(earth.velocity.min())
+    error = dispersion.waveform_error(physics.order, wavelet, h, slowest)
+    if error > dispersion.TOLERATED:
+        enough = dispersion.sufficient_spacing(physics.order, wavelet, slowest)
+        coarse = (
+            f"a spacing of {h:g} m is too coarse for {wavelet.dominant:.4g} Hz at {slowest:.4g} m/s"
+        )
+        if slowest / h < 4 * wavelet.dominant:
+            raise InputError(f"{coarse}; a spacing of {enough:.2g} m would do")
+        warn(
+            f"{coarse}: waveforms err by {error:.0%} after {dispersion.WAVELENGTHS} wavelengths; "
+            f"a spacing of {enough:.2g} m would do"
+        )
+    limits.check_memory(
+        earth.velocity.size * _BYTES_PER_CELL * (1 + min(thread_count(), len(shots))), "the grid"
+    )
+
+
+class Simulation:
+    """A grid made ready for these shots."""
+
+    def __init__(
+        self, earth: Earth, physics: Physics, wavelet: Wavelet, axis: Axis, shots: Sequence[Shot]
+    ) -> None:
+        from seisflow.modelling import kernels
+        from seisflow.modelling.grid import Grid
+
+        self.earth, self.physics = earth, physics
+        weights = dispersion.stencil(
+            physics.order, wavelet, earth.spacing, float(earth.velocity.min())
+        )
+        points = np.concatenate(
+            [points for shot in shots for points in (shot.source[None], shot.receivers)]
+        )
+        offset = max(np.abs(shot.receivers[:, 0] - shot.source[0]).max() for shot in shots)
+        self.grid = Grid(
+            earth,
+            physics.shear,
+            physics.free,
+            weights,
+            wavelet.dominant,
+            wavelet.highest,
+            points,
+            offset,
+        )
+        self.clock = dispersion.Clock(self.grid.dt, wavelet, axis)
+        limits.check(self.clock.steps, limits.TIME_STEPS, "time steps")
+        self._driven = kernels.U if physics.shear or physics.volume else kernels.WZ
+        self._sensed = kernels.U if physics.shear or physics.pressure else kernels.WZ
+        # Step n takes w from time n - 1/2 to n + 1/2, and then u from n to n + 1.
+        self._signal = self.clock.signal(0.5 if self._driven == kernels.U else 0.0)
+        self._stagger = 1.0 if self._sensed == kernels.U else 0.5
+
+    def _boxes(self, shot: Shot, everywhere: bool) -> Array:
+        """For each step, the cells that the wave has reached and that can reach a receiver."""
+        from seisflow.core.vectors import LANES
+
+        grid, h = self.grid, self.earth.spacing
+        lowest_q = self.earth.q[self.earth.q > 0].min(initial=np.inf)
+        fastest = _HASTE * (1 + 2 / lowest_q) * self.earth.velocity.max(axis=1).astype(float)
+        fastest = np.pad(
+            fastest, (grid.surface, grid.shape[0] - grid.surface - len(fastest)), "edge"
+        )
+        descent, rows = np.cumsum(h / fastest), np.arange(grid.shape[0])
+        elapsed = grid.dt * np.arange(1, self.clock.steps + 1)
+
+        def reach(points: Array, time: Array) -> Array:
+            columns, depths = (points - [self.earth.x0, 0]).T / h + [
+                [grid.first_column],
+                [grid.surface],
+            ]
+            top = np.interp(np.interp(depths.min(), rows, descent) - time, descent, rows) - _MARGIN
+            bottom = (
+                np.interp(np.interp(depths.max(), rows, descent) + time, descent, rows) + _MARGIN
+            )
+            speed = np.maximum.accumulate(fastest)[np.minimum(bottom, rows[-1]).astype(int)]
+            run = speed * time / h + _MARGIN
+            return np.stack([-top, bottom, run - columns.min(), columns.max() + run], axis=1)
+
+        bounds = reach(shot.source[None], elapsed)
+        if not everywhere:
+            bounds = np.minimum(bounds, reach(shot.receivers, elapsed[::-1]))
+        units = np.array([1, 1, LANES, LANES])
+        boxes = np.ceil(bounds / units).astype(np.int64) * units * [-1, 1, -1, 1]
+        return np.clip(
+            boxes,
+            np.repeat([grid.rows[0], grid.columns[0]], 2),
+            np.repeat([grid.rows[1], grid.columns[1]], 2),
+        )
+
+    def run(self, shot: Shot, snapshot_times: Sequence[float] = ()) -> tuple[Array, list[Array]]:
+        """The shot's traces, and the recorded quantity as (x, z) at the step nearest each time."""
+        from seisflow.modelling import kernels
+
+        grid, clock = self.grid, self.clock
+        cells, weights = grid.source_taps(shot.source, self._driven)
+        # Both u and w stay far from float32's limits if the source adds about 1 in a step.
+        scale = np.abs(weights).max() * np.abs(self._signal).max()
+        source = (
+            cells,
+            (weights / np.abs(weights).max()).astype(np.float32),
+            (self._signal / np.abs(self._signal).max()).astype(np.float32),
+        )
+        # Injecting volume raises the pressure, which is -u.
+        scale *= (-1) ** (self.physics.volume + self.physics.pressure)
+        receivers = grid.taps(shot.receivers, self._sensed)
+        records = np.zeros((len(shot.receivers), clock.recorded), np.float32)
+        state, boxes = grid.new_state(), self._boxes(shot, bool(snapshot_times))
+        wanted = [
+            round((time + clock.lead) / clock.dt - self._stagger) + 1 for time in snapshot_times
+        ]
+        pauses = range(0, clock.steps, max(1, _CELL_STEPS_PER_CALL // grid.scheme.plane))
+        nz, nx = self.earth.velocity.shape
+        snapshots = {}
+        for first, stop in pairwise(sorted({*pauses, *wanted, clock.steps})):
+            kernels.advance(
+                state,
+                grid.scheme,
+                grid.weights,
+                grid.across,
+                grid.down,
+                boxes,
+                source,
+                receivers,
+                records,
+                (first, stop, clock.every),
+            )
+            if stop in wanted:
+                field = grid.plane_of(state, self._sensed)[:, grid.first_column :][:, :nx]
+                above = field[grid.surface - (self._sensed == kernels.WZ) :][:nz]
+                snapshots[stop] = (float(scale) / 2 * (field[grid.surface :][:nz] + above)).T
+        return clock.traces(records, self._stagger) * np.float32(scale), [
+            snapshots[step] for step in wanted
+        ]
+
+
+def _from_one_shot(
+    earth: Earth, physics: Physics, wavelet: Wavelet, axis: Axis, shots: Sequence[Shot]
+) -> Iterator[Array]:
+    """In flat layers only the distance matters, so one simulation holds every trace."""
+    relative = np.concatenate([np.abs(shot.receivers - [shot.source[0], 0]) for shot in shots])
+    places, index = np.unique(
+        np.round(relative / earth.spacing, 6) * earth.spacing, axis=0, return_inverse=True
+    )
+    width = int(places[:, 0].max() / earth.spacing) + 2
+    columns = (
+        np.repeat(values[:, :1], width, axis=1)
+        for values in (earth.velocity, earth.density, earth.q)
+    )
+    shot = Shot(np.array([0.0, shots[0].source[1]]), places)
+    traces = Simulation(Earth(0.0, earth.spacing, *columns), physics, wavelet, axis, [shot]).run(
+        shot
+    )[0]
+    for rows in np.split(
+        index.ravel(), np.cumsum([len(shot.receivers) for shot in shots[:-1]], dtype=int)
+    ):
+        yield traces[rows]
+
+
+def shot_records(
+    earth: Earth,
+    physics: Physics,
+    wavelet: Wavelet,
+    axis: Axis,
+    shots: Sequence[Shot],
+    chosen: slice = slice(None),
+) -> Iterator[Array]:
+    """The traces of each shot, or of the `chosen` ones, on all cores. See `check` for errors."""
+    check(earth, physics, wavelet, shots)
+
+    def records() -> Iterator[Array]:
+        if (
+            len(shots) > 1
+            and earth.laterally_uniform
+            and len({shot.source[1] for shot in shots}) == 1
+        ):
+            yield from islice(
+                _from_one_shot(earth, physics, wavelet, axis, shots), chosen.start, chosen.stop
+            )
+        else:
+            simulation = Simulation(earth, physics, wavelet, axis, shots)
+            results = ordered_map(lambda shot: simulation.run(shot)[0], shots[chosen])
+            yield from progress.track(results, len(shots[chosen]), "shot")
+
+    return records()
