@@ -11,7 +11,7 @@ import click
 import numpy as np
 
 from seisflow.commands.positions import is_range, position_table
-from seisflow.commands.types import InputFile, Positions
+from seisflow.commands.types import Count, InputFile, Positions
 from seisflow.core import keys
 from seisflow.core.errors import InputError, listing
 from seisflow.core.geometry import Line, fit_line
@@ -19,6 +19,15 @@ from seisflow.core.headers import Headers
 from seisflow.core.types import Array
 
 _PLACES = InputFile("A:B:STEP|TABLE")
+
+
+roll_option = click.option(
+    "--roll-every",
+    type=Count,
+    default=1,
+    help="A rolling spread moves only after this many shots, as when whole cables are carried "
+    "forward. Offsets are those from the first of them.",
+)
 
 
 def acquisition_options(
@@ -30,6 +39,7 @@ def acquisition_options(
         return {"type": _PLACES, **({"default": default} if default else {"required": True})}
 
     def decorate(function: Any) -> Any:
+        function = roll_option(function)
         function = click.option(
             "--rolling",
             is_flag=True,
@@ -74,11 +84,12 @@ class Stations:
 class Acquisition:
     sources: Stations
     receivers: Stations
-    rolling: bool = False
+    #: The spread moves after this many shots, or with 0 never.
+    roll: int = 0
 
     @classmethod
-    def read(cls, sources: str, receivers: str, rolling: bool) -> Acquisition:
-        survey = cls(Stations.read(sources, "fldr"), Stations.read(receivers, "tracf"), rolling)
+    def read(cls, sources: str, receivers: str, roll: int) -> Acquisition:
+        survey = cls(Stations.read(sources, "fldr"), Stations.read(receivers, "tracf"), roll)
         if survey.receivers.shots is not None:
             missing = np.setdiff1d(survey.sources.numbers, survey.receivers.shots)
             if len(missing):
@@ -92,7 +103,7 @@ class Acquisition:
         """The receivers of one source."""
         numbers, points, shots = self.receivers.numbers, self.receivers.points, self.receivers.shots
         own = slice(None) if shots is None else shots == self.sources.numbers[shot]
-        moved = self.sources.points[shot] * [1, 1, 0] if self.rolling else 0
+        moved = self.sources.points[shot - shot % self.roll] * [1, 1, 0] if self.roll else 0
         return Stations(numbers[own], np.round(points[own] + moved, 9))
 
     @cached_property

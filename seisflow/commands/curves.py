@@ -9,6 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisflow.commands.types import Number, Numbers, is_number
+from seisflow.commands.velocity import read_velocity
+from seisflow.core import keys
 from seisflow.core.errors import InputError, UsageError
 from seisflow.core.geometry import nearest
 from seisflow.core.store import groups
@@ -89,21 +91,68 @@ def _tabled(path: str, stream: Stream) -> tuple[Curve, Stream]:
     return curve, stream
 
 
-def read_curve(spec: str, stream: Stream) -> tuple[Curve, Stream]:
-    """A number, line:T0,V, hyperbola:T0,V or a table; and the stream made ready for it."""
+def _reflector(numbers: str, stream: Stream, velocity: str | None) -> tuple[Curve, Stream]:
+    depth, later = (*Numbers("DEPTH[,SECONDS]").parse(numbers), 0.0)[:2]
+    if not velocity or depth <= 0:
+        raise UsageError("a reflector needs a depth above zero, and --velocity")
+    field = read_velocity(velocity, stream)
+    located = stream.require("time").located(offsets_suffice=field.uniform)
+
+    def curve(block: Traces) -> Array:
+        x = np.zeros(len(block)) if field.uniform else located.key(block, "midpoint")
+        return later + field.reflection_times(depth, x, located.key(block, "distance"))
+
+    return curve, located
+
+
+def _direct(later: float, stream: Stream, velocity: str | None) -> tuple[Curve, Stream]:
+    if not velocity:
+        raise UsageError("the direct wave's time needs --velocity")
+    field, located = read_velocity(velocity, stream), stream.require("time").located()
+    return (
+        lambda block: (
+            later
+            + field.direct_times(located.key(block, "source_x"), located.key(block, "receiver_x"))
+        ),
+        located,
+    )
+
+
+def _diffraction(numbers: str, stream: Stream) -> tuple[Curve, Stream]:
+    x, z, speed, y = (*Numbers("X,Z,V[,Y]").parse(numbers), 0.0)[:4]
+    if speed <= 0:
+        raise UsageError("a diffraction's velocity must be above zero")
+
+    def curve(block: Traces) -> Array:
+        ends = (
+            keys.columns(block.headers, names) - [x, y] for names in (("sx", "sy"), ("gx", "gy"))
+        )
+        return np.sum([np.hypot(np.linalg.norm(end, axis=1), z) for end in ends], axis=0) / speed
+
+    return curve, stream.require("time").located()
+
+
+def read_curve(spec: str, stream: Stream, velocity: str | None = None) -> tuple[Curve, Stream]:
+    """Any of sf-mute's curves, and the stream made ready for it."""
     shape, colon, numbers = spec.partition(":")
     if is_number(spec) and not os.path.exists(spec):
         level = Number().parse(spec)
         return lambda block: np.full(len(block), level), stream
+    if colon and shape.lower() == "reflector":
+        return _reflector(numbers, stream, velocity)
+    if colon and shape.lower() == "diffraction":
+        return _diffraction(numbers, stream)
+    if colon and shape.lower() == "direct":
+        return _direct(Number().parse(numbers), stream, velocity)
     if not colon or shape.lower() not in ("line", "hyperbola"):
         return _tabled(spec, stream)
-    time, velocity = Numbers("T0,V").parse(numbers)
-    if velocity <= 0:
+    time, speed = Numbers("T0,V").parse(numbers)
+    if speed <= 0:
         raise UsageError(f"the velocity in {spec} is not above zero")
     located = stream.require("time").located(offsets_suffice=True)
     if shape.lower() == "line":
-        return lambda block: time + located.key(block, "distance") / velocity, located
-    return lambda block: mutes.hyperbola(located.key(block, "distance"), time, velocity), located
+        return lambda block: time + located.key(block, "distance") / speed, located
+    return lambda block: mutes.hyperbola(located.key(block, "distance"), time, speed), located
 
 
 def read_polygon(

@@ -18,13 +18,12 @@ from seisflow.core.geometry import Line, spacing
 from seisflow.core.stream import Stream
 from seisflow.core.table import Table
 from seisflow.core.types import Array
-from seisflow.imaging.velocities import Picks, Profile, Velocity
+from seisflow.imaging.velocities import Profile, Velocity
 
 
 def _bases(profile: Profile) -> Array:
     """The times of the layers' bases. The last has none, and takes its pick or a later time."""
-    tops = profile.layers.tops
-    last = profile.times[-1] if isinstance(profile, Picks) else 0.0
+    tops, last = profile.layers.tops, profile.layers.known_to
     return np.append(tops[1:], last if last > tops[-1] else 1.5 * tops[-1] or 1.0)
 
 

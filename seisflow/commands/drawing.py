@@ -66,7 +66,7 @@ class Drawing:
                 [parse_table(str(text), file) for text, file in zip(opened, files, strict=True)],
                 names,
             )
-        elif len(streams) < len(files) or self.kind in ("lines", "points"):
+        elif len(streams) < len(files) or self.kind in ("lines", "points", "fit", "map"):
             raise UsageError("charts take tables alone; draw a table over traces with --overlay")
         else:
             drawn = (
@@ -206,12 +206,35 @@ class Drawing:
             if "RMS = 1" in section.quantity and len(alike) > 1:
                 sections.note(axes, "traces balanced")
 
+    def _map(self, tables: list[TextTable], names: list[str]) -> Figure:
+        drawn, (axes,) = self._grid(1, 1, (6.4, 6.0))
+        down = self.y or "y"
+        for table, name in zip(tables, names, strict=True):
+            at = table.numbers(["x", down, "x_95", f"{down}_95", f"x{down}_correlation"])
+            x, y, across, along, correlation = at.values()
+            charts.ellipses(
+                axes, x, y, (across, along), correlation, name or "located, with 95% bounds"
+            )
+        for path in self.overlays:
+            x, y = read_table(path).numbers(["x", down]).values()
+            name = os.path.splitext(os.path.basename(path))[0]
+            axes.plot(x, y, "o", fillstyle="none", markersize=7 if len(x) < 40 else 2, label=name)
+        axes.set_aspect("equal", "datalim")
+        axes.yaxis.set_inverted(down == "z")
+        figure.label(
+            axes, "", charts.heading("x"), charts.heading("depth" if down == "z" else down)
+        )
+        figure.legend(axes)
+        return drawn
+
     def _tables(self, tables: list[TextTable], names: list[str]) -> Figure:
+        if self.kind == "map":
+            return self._map(tables, names)
         speed = next(
             (name for name in ("interval_velocity", "velocity") if all(name in t for t in tables)),
             None,
         )
-        if speed and not self.y and self.kind in (None, "velocity"):
+        if speed and "x_95" not in tables[0] and not self.y and self.kind in (None, "velocity"):
             down = "time" if "time" in tables[0] else "depth"
             columns = [table.numbers([down, speed], ["x"]) for table in tables]
             speeds = np.concatenate([picks[speed] for picks in columns])
@@ -274,6 +297,6 @@ class Drawing:
                     columns[y][rows],
                     error,
                     title or None,
-                    self.kind != "points",
+                    self.kind != "points" and (self.kind != "fit" or y != ys[0]),
                 )
         figure.label(axes, "", charts.heading(x), charts.heading(ys[0]))

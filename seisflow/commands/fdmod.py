@@ -143,6 +143,7 @@ def fdmod(
     sources: str,
     receivers: str,
     rolling: bool,
+    roll_every: int,
     source_depth: float,
     receiver_depth: float,
     plan: bool,
@@ -192,7 +193,7 @@ def fdmod(
             f"the wavelet reaches past the Nyquist frequency of {axis.nyquist:g} Hz, and is cut "
             "there; lower --dt"
         )
-    planned = Acquisition.read(sources, receivers, rolling)
+    planned = Acquisition.read(sources, receivers, roll_every if rolling or roll_every > 1 else 0)
     opened = standard_input.stream_or_text(model)
     earth = read_earth(opened, model if model != "-" else "the input")
     errors = (

@@ -1,4 +1,4 @@
-"""Numbers in a report, computed from a run's tables by expressions."""
+"""Numbers computed from tables by expressions."""
 
 from __future__ import annotations
 
@@ -13,13 +13,19 @@ from seisflow.core.errors import InputError, suggestion
 from seisflow.core.expressions import FUNCTIONS, Expression
 from seisflow.core.table import Table
 from seisflow.core.types import Array
-from seisflow.formats.documents import Entry
-from seisflow.formats.tables import read_table
+from seisflow.formats.tables import read_results
 
 
 def _over(reduce: Callable[[Array], Any]) -> Callable[[Array], Any]:
     """A statistic of a column's cells that are not empty; NaN if there are none."""
     return lambda values: reduce(known) if len(known := values[~np.isnan(values)]) else np.nan
+
+
+def _interpolated(at: Array, x: Array, y: Array) -> Array:
+    """y at other x, along straight lines that go on past the ends."""
+    x, y = x[np.argsort(x)], y[np.argsort(x)]
+    left = np.clip(np.searchsorted(x, at) - 1, 0, len(x) - 2)
+    return y[left] + (at - x[left]) * (y[left + 1] - y[left]) / (x[left + 1] - x[left])
 
 
 STATISTICS: dict[str, Callable[..., Any]] = {
@@ -33,42 +39,39 @@ STATISTICS: dict[str, Callable[..., Any]] = {
     "count": lambda values: np.sum(~np.isnan(values)),
     "db": lambda amplitude_ratio: 20 * np.log10(amplitude_ratio),
     "correlation": lambda a, b: np.corrcoef(a, b)[0, 1],
+    "interpolate": _interpolated,
+    "nth": lambda values, n: values[int(n) - 1],
     "slope": lambda x, y: np.polyfit(x, y, 1)[0],
 }
 
 
-class Findings:
-    """Evaluates expressions, in which TABLE.COLUMN is a column of TABLE.csv in `folder`.
+def tables_in(folder: str) -> dict[str, str]:
+    """A folder's CSV files by their stems, with an underscore for each dot or hyphen."""
+    names = (name for name in sorted(os.listdir(folder)) if name.endswith(".csv"))
+    return {re.sub(r"[.-]", "_", name[:-4]): os.path.join(folder, name) for name in names}
 
-    An underscore in TABLE also stands for a dot or a hyphen in the file's name. Other names are
-    `values`: expressions, each of which may use those before it.
+
+class Findings:
+    """Evaluates expressions, in which TABLE.COLUMN is a column of one of `files`.
+
+    Other names are looked up in `values`, to which the caller may go on adding.
     """
 
-    def __init__(self, folder: str, values: Entry) -> None:
-        self._folder = folder
-        self._files = {
-            re.sub(r"[.-]", "_", name[:-4]): name
-            for name in sorted(os.listdir(folder))
-            if name.endswith(".csv")
-        }
+    def __init__(self, files: dict[str, str], values: dict[str, Any]) -> None:
+        self._files, self.values = files, values
         self._tables: dict[str, Table] = {}
-        self._values: dict[str, Any] = {}
-        for name in values.values:
-            self._values[name] = self.evaluate(str(values.get(name)), values)
 
     def _lookup(self, name: str) -> Any:
         table, _, column = name.partition(".")
-        known = self._files if column else self._values
+        known = self._files if column else self.values
         if table not in known:
             raise InputError(
                 f"there is no {'table' if column else 'value'} {table}{suggestion(table, known)}"
             )
         if not column:
-            return self._values[name]
+            return self.values[name]
         if table not in self._tables:
-            self._tables[table] = read_table(
-                os.path.join(self._folder, self._files[table])
-            ).as_table()
+            self._tables[table] = read_results(self._files[table])
         if column not in self._tables[table]:
             raise InputError(
                 f"{self._files[table]} has no column "
@@ -76,29 +79,24 @@ class Findings:
             )
         return self._tables[table][column]
 
-    def evaluate(self, formula: str, entry: Entry) -> Any:
-        try:
-            return Expression(" ".join(formula.split()), FUNCTIONS | STATISTICS).evaluate(
-                self._lookup
-            )
-        except InputError as error:
-            raise entry.error(str(error)) from None
+    def evaluate(self, formula: str) -> Any:
+        return Expression(" ".join(formula.split()), FUNCTIONS | STATISTICS).evaluate(self._lookup)
 
-    def number(self, formula: str, entry: Entry) -> float:
-        value = np.asarray(self.evaluate(formula, entry))
+    def number(self, formula: str) -> float:
+        value = np.asarray(self.evaluate(formula))
         if value.size != 1 or value.dtype == object:
-            raise entry.error(
+            raise InputError(
                 f"{formula[:60]!r} is not one number; use mean(), highest() or the like"
             )
         return float(value.item())
 
-    def fill(self, text: str, entry: Entry) -> str:
+    def fill(self, text: str) -> str:
         """Text with each {EXPRESSION} or {EXPRESSION:FORMAT} replaced by its value."""
 
         def value(found: re.Match[str]) -> str:
             if found[0] in ("{{", "}}"):
                 return found[0][0]
-            number = self.number(found[1], entry)
+            number = self.number(found[1])
             return format(number, found[2] or ".3g") if np.isfinite(number) else "not measured"
 
         return re.sub(r"\{\{|\}\}|\{([^{}:]+)(?::(\+?,?\.\d{1,2}[efg%]))?\}", value, text)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import click
 import numpy as np
 
+from seisflow.commands.acquisition import roll_option
 from seisflow.commands.base import command
 from seisflow.commands.lookup import Lookup
 from seisflow.commands.positions import is_range, position_table
@@ -92,6 +93,7 @@ def _planned_line(
     is_flag=True,
     help="The spread moves with the shot: the receivers' x is their offset along the line.",
 )
+@roll_option
 @click.option(
     "--bin",
     "width",
@@ -99,7 +101,12 @@ def _planned_line(
     help="Midpoint bin width. The default is half the receiver spacing.",
 )
 def geom(
-    stream: Stream, shots: str | None, receivers: str | None, rolling: bool, width: float | None
+    stream: Stream,
+    shots: str | None,
+    receivers: str | None,
+    rolling: bool,
+    roll_every: int,
+    width: float | None,
 ) -> Stream:
     """Set source and receiver positions, offsets and midpoint bins.
 
@@ -114,6 +121,7 @@ def geom(
     Example: sf-geom shots=shots.csv receivers=receivers.csv < raw.sgy > shots.sgy
              sf-geom shots=0:32:1 receivers=4:27.5:0.5 < raw.sgy > shots.sgy
     """
+    rolling = rolling or roll_every > 1
     if rolling and not (shots and receivers):
         raise UsageError("--rolling needs both --shots and --receivers")
     head, stream = stream.head()
@@ -132,10 +140,12 @@ def geom(
             if stations:
                 used = names if stations.has_elevations else names[:2]
                 fields.update(zip(used, stations.points[stations.rows(block)].T, strict=False))
-        if rolling and line:
+        if rolling and line and sources:
+            rows = sources.rows(block)
+            anchor = sources.points[rows - rows % roll_every]
             (east, north), along, across = line.direction, fields["gx"], fields["gy"]
-            fields["gx"] = fields["sx"] + along * east - across * north
-            fields["gy"] = fields["sy"] + along * north + across * east
+            fields["gx"] = anchor[:, 0] + along * east - across * north
+            fields["gy"] = anchor[:, 1] + along * north + across * east
         return block.headers.in_unit(1.0).replace(counit=1, **fields)
 
     if line is None:

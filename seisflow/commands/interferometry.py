@@ -10,18 +10,21 @@ import numpy as np
 
 from seisflow.commands.base import command
 from seisflow.commands.surveys import StoredSurvey
-from seisflow.commands.types import Count, Duration, Fraction, Positions, Size, choice
+from seisflow.commands.types import Count, Duration, Fraction, Length, Positions, Size, choice
+from seisflow.commands.zero_offset import Sums, reciprocal
 from seisflow.core import keys
+from seisflow.core.arrays import ramp
 from seisflow.core.axis import Axis
-from seisflow.core.errors import InputError
-from seisflow.core.fourier import dominant_frequency
+from seisflow.core.errors import InputError, UsageError
+from seisflow.core.fourier import dominant_frequency, fast_length, irfft
 from seisflow.core.geometry import Line, nearest
 from seisflow.core.headers import Headers
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
 from seisflow.core.types import Array
 from seisflow.interferometry.correlation import METHODS, Retrieval, virtual_gathers
-from seisflow.interferometry.sides import SIDES
+from seisflow.interferometry.ghosts import power_spectra
+from seisflow.interferometry.sides import SIDES, choose
 
 
 def _virtual_line(line: Line, receiver_x: Array) -> Line:
@@ -62,6 +65,31 @@ def _virtual_shots(
         yield Traces(gather.samples, keys.with_geometry(headers, line), axis)
 
 
+def _faded(stream: Stream, aperture: float) -> Stream:
+    def fade(block: Traces) -> Traces:
+        # Each trace is one factor of a product, so it takes the root of the weight.
+        weights = np.sqrt(ramp(aperture - stream.key(block, "distance"), 0.6 * aperture))
+        return block.with_samples(block.samples * weights[:, None].astype(np.float32))
+
+    return stream.map(fade)
+
+
+def _autocorrelations(stream: Stream, how: Retrieval) -> Stream:
+    if how.method != "correlation" or how.wavelet:
+        raise UsageError("--auto is plain correlation; leave out --method and --remove-wavelet")
+    axis, lags = how.axis(stream.axis), how.lags or stream.axis.n
+    length = fast_length(stream.axis.n + lags)
+    sums = Sums.of(stream, lambda block: power_spectra(block.samples, length), how.min_sources)
+    always = np.ones(len(sums.counts), bool)
+    samples = choose(
+        irfft(sums.spectra, length), lags, how.side, always, always & (how.side == "sum")
+    )
+    x = stream.key(sums.headers, "receiver_x")
+    line = (stream.line or Line()).binned(x, x)
+    section = Traces(samples.astype(np.float32), keys.with_geometry(sums.headers, line), axis)
+    return replace(stream.with_blocks(section.blocks(), axis), line=line)
+
+
 @command
 @click.option(
     "--method",
@@ -70,6 +98,23 @@ def _virtual_shots(
     help="Coherence whitens both traces; deconvolution divides by the virtual source's.",
 )
 @click.option("--side", type=choice(*SIDES), default="mixed", help="Which lags make the result.")
+@click.option(
+    "--auto",
+    is_flag=True,
+    help="Only autocorrelations: a zero-offset section, in which ghost reflections show.",
+)
+@click.option(
+    "--sum-over",
+    type=choice("sources", "receivers"),
+    default="sources",
+    help="Summing over receivers puts the virtual traces at the sources instead.",
+)
+@click.option(
+    "--aperture",
+    type=Length,
+    help="Fade traces out towards this offset, from 0.4 of it on. That keeps the ends of the "
+    "spread from adding false events and biasing a ghost's time.",
+)
 @click.option(
     "--min-sources", type=Count, default=1, help="Leave out pairs that sum fewer sources."
 )
@@ -98,6 +143,9 @@ def interferometry(
     stream: Stream,
     method: str,
     side: str,
+    auto: bool,
+    sum_over: str,
+    aperture: float | None,
     min_sources: int,
     virtual_sources: Array | None,
     tmax: float | None,
@@ -125,12 +173,16 @@ def interferometry(
     Example: sf-interferometry side=mixed min-sources=10 < shots.sgy > virtual.sgy
     """
     stream = stream.require("time").located()
+    stream = reciprocal(stream) if sum_over == "receivers" else stream
+    stream = _faded(stream, aperture) if aperture else stream
     axis = stream.axis
     if remove_wavelet and not wavelet_window:
         head, stream = stream.head()
         wavelet_window = 1.5 / dominant_frequency(head.samples, axis.step)
     lags = Axis.reaching(tmax, axis.step).n if tmax else None
     how = Retrieval(method, side, min_sources, lags, water_level, wavelet_window, memory * 3 // 4)
+    if auto:
+        return _autocorrelations(stream, how)
     stored = StoredSurvey.of(stream, memory // 2)
     receiver_x = stored.survey.receiver_x
     line = _virtual_line(stream.line or Line(), receiver_x)

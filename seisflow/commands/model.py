@@ -66,7 +66,7 @@ def _bodies(model: Model) -> Table:
     metavar="KEY=VALUE",
     multiple=True,
     help="Change the file's value, as in grid.spacing=0.1 or layer.2.velocity=150. "
-    "May be repeated.",
+    "A value TABLE:AT is looked up in a table of two columns. May be repeated.",
 )
 @click.option(
     "--outline",

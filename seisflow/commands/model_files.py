@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 import tomllib
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
+from seisflow.commands.types import is_number
 from seisflow.core import keys, limits
 from seisflow.core.axis import Axis
 from seisflow.core.errors import InputError, UsageError
@@ -17,6 +19,7 @@ from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
 from seisflow.core.types import Array
 from seisflow.formats.documents import Entry
+from seisflow.formats.tables import read_table
 from seisflow.modelling.earth import Body, Earth, Layer, Material, Model, Profile, scatter
 
 _MATERIAL = ("name", "velocity", "density", "q")
@@ -111,6 +114,18 @@ def _bodies(document: Entry, x: tuple[float, float], depth: float) -> Iterator[B
         yield body
 
 
+def _value(text: str) -> Any:
+    """TOML; or TABLE:AT, the table's second column where its first is AT."""
+    path, _, at = text.rpartition(":")
+    if not path or not is_number(at):
+        return tomllib.loads(f"value = {text}")["value"]
+    table = read_table(path)
+    first, second = table.numbers(list(table.cells)[:2]).values()
+    if not first.min() <= float(at) <= first.max():
+        raise InputError(f"{path} runs from {first.min():g} to {first.max():g}, and not to {at}")
+    return float(np.interp(float(at), np.sort(first), second[np.argsort(first)]))
+
+
 def _change(document: Entry, change: str) -> None:
     """Apply grid.KEY=VALUE or layer.N.KEY=VALUE, and so for body and scatterers."""
     path, _, value = change.partition("=")
@@ -120,7 +135,9 @@ def _change(document: Entry, change: str) -> None:
         if isinstance(target, list):
             target = dict(enumerate(target, 1))[int(parents[1])]
         spelt = next((name for name in target if name.lower() == key), key)
-        target[spelt] = tomllib.loads(f"value = {value}")["value"]
+        target[spelt] = _value(value)
+    except InputError:
+        raise
     except (LookupError, ValueError, TypeError):
         raise UsageError(
             f"cannot set {change[:60]!r}; write it like layer.2.velocity=150"

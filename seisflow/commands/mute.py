@@ -9,8 +9,10 @@ import numpy as np
 
 from seisflow.commands.base import command
 from seisflow.commands.curves import Curve, read_curve, read_polygon
-from seisflow.commands.types import Duration, InputFile, Number, Numbers
+from seisflow.commands.types import Duration, InputFile, Length, Number, Numbers
+from seisflow.commands.velocity import VELOCITY
 from seisflow.core.errors import UsageError
+from seisflow.core.fourier import dominant_frequency
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
 from seisflow.core.types import Array
@@ -40,7 +42,21 @@ _TAPER_SAMPLES = 10
     multiple=True,
     help="Keep only a window around this event. May be repeated.",
 )
-@click.option("--width", type=Duration, help="The length of --keep's window, tapers not counted.")
+@click.option(
+    "--layer",
+    type=Numbers("TOP,BOTTOM", Length, rising=True),
+    help="Keep only the reflections from these two depths.",
+)
+@click.option(
+    "--velocity",
+    type=VELOCITY,
+    help="For --layer, and reflector and direct curves: a number, a table or a model.",
+)
+@click.option(
+    "--width",
+    type=Duration,
+    help="The length of a kept window, tapers not counted. The default is two dominant periods.",
+)
 @click.option(
     "--taper",
     type=Number("LENGTH", least=0),
@@ -54,6 +70,8 @@ def mute(
     polygon: tuple[str, ...],
     fan: tuple[float, ...] | None,
     keep: tuple[str, ...],
+    layer: tuple[float, float] | None,
+    velocity: str | None,
     width: float | None,
     taper: float | None,
     invert: bool,
@@ -66,6 +84,10 @@ def mute(
       0.05                a time, or a depth
       line:T0,V           T0 + |offset| / V
       hyperbola:T0,V      sqrt(T0^2 + offset^2 / V^2)
+      direct:SECONDS      that long after the wave along the surface of --velocity
+      diffraction:X,Z,V   from a point at map position X and depth Z; a fourth value is its Y
+      reflector:DEPTH     the reflection from that depth, traced through --velocity;
+                          reflector:DEPTH,SECONDS is that much later
       a table             offset,time (or x,time or x,depth), linear between its rows
       TABLE:NAME          the rows of that name, as in sf-model's outline
 
@@ -74,16 +96,20 @@ def mute(
 
     Example: sf-mute top=line:0.01,150 bottom=0.25 < shots.sgy > muted.sgy
     """
+    keep += tuple(f"reflector:{depth}" for depth in layer or ())
     if not (top or bottom or polygon or fan or keep):
-        raise UsageError("nothing to mute; give --top, --bottom, --polygon, --fan or --keep")
+        raise UsageError(
+            "nothing to mute; give --top, --bottom, --polygon, --fan, --keep or --layer"
+        )
     if keep and not width:
-        raise UsageError("--keep needs the --width of its window")
+        head, stream = stream.head()
+        width = 2 / dominant_frequency(head.samples, stream.axis.step)
     length = _TAPER_SAMPLES * stream.axis.step if taper is None else taper
     parts: list[Callable[[Traces], Array]] = []
 
     def curve(spec: str) -> Curve:
         nonlocal stream
-        times, stream = read_curve(spec, stream)
+        times, stream = read_curve(spec, stream, velocity)
         return times
 
     if top:

@@ -99,7 +99,7 @@ class Gathers:
         key = key or self._across(traces)
         positions = rows + 1.0 if key == "trace" else self.stream.key(traces, key).astype(float)
         title, quantity = self.name, QUANTITIES.get(content, ("Amplitude",))
-        if self.names and content not in IN_PARTS:
+        if self.names and content not in IN_PARTS and key != "tracf":
             where = (
                 f"{self.kind} at x = {self.places[index]:.5g} m"
                 if self.located

@@ -30,8 +30,11 @@ _FORMATS = ("png", "svg", "pdf")
 @click.argument("files", nargs=-1, type=InputFile())
 @click.option(
     "--kind",
-    type=choice("image", "wiggle", "spectrum", "fk", "fold", "velocity", "lines", "points"),
-    help="By default an image, wiggles for a few traces, and lines for a table.",
+    type=choice(
+        "image", "wiggle", "spectrum", "fk", "fold", "velocity", "lines", "points", "fit", "map"
+    ),
+    help="By default an image, wiggles for a few traces, and lines for a table. "
+    "fit has the first --y as points and the rest as lines; map is for sf-locate.",
 )
 @click.option("--title", help="The figure's title.")
 @click.option(

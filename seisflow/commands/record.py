@@ -21,7 +21,7 @@ def _usual_level(record: Traces) -> float:
 @command
 @recording_options("where the first record's median trace has an RMS of 1")
 def record(stream: Stream, **recording: Any) -> Stream:
-    """Make clean records into field records: sweeps, repeats, hum and noise.
+    """Make clean records into field records: sweeps, repeats, statics, hum and noise.
 
     Sets: ns; with --repeats also fldr, tracl and tracr.
 

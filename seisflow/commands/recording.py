@@ -10,6 +10,7 @@ import click
 import numpy as np
 
 from seisflow.commands.types import Band, Count, Hertz, Number, Numbers, OutputFile, Seed
+from seisflow.core import keys
 from seisflow.core.axis import Axis
 from seisflow.core.errors import UsageError
 from seisflow.core.headers import Headers
@@ -19,6 +20,7 @@ from seisflow.formats.output import save
 from seisflow.formats.writing import as_segy
 from seisflow.modelling import recording, wavelets
 from seisflow.signal.filters import require_below_nyquist
+from seisflow.signal.statics import shift
 
 
 def recording_options(unit: str) -> Callable[[Any], Any]:
@@ -61,6 +63,12 @@ def recording_options(unit: str) -> Callable[[Any], Any]:
         ),
         click.option("--mains", type=Hertz, default=50.0, help="The hum's frequency."),
         click.option(
+            "--statics",
+            type=Number("SECONDS", least=0),
+            default=0.0,
+            help="Standard deviation of a random delay at each source and receiver position.",
+        ),
+        click.option(
             "--seed", type=Seed, default=0, help="The same seed gives the same random numbers."
         ),
     ]
@@ -83,6 +91,7 @@ class Recording:
     noise_band: tuple[float, ...] | None
     hum: float
     mains: float
+    statics: float
     seed: int
 
     def of(self, shots: Stream, level: Callable[[Traces], float] = lambda record: 1.0) -> Stream:
@@ -106,6 +115,14 @@ class Recording:
                 record, done = (
                     record.with_headers(fldr=count, tracl=numbers, tracr=numbers),
                     int(numbers[-1]),
+                )
+            if self.statics:
+                places = (
+                    keys.columns(record.headers, names) for names in (("sx", "sy"), ("gx", "gy"))
+                )
+                delays = sum(recording.delays(each, self.seed) for each in places)
+                record = record.with_samples(
+                    shift(record.samples, self.statics * delays, axis.step)
                 )
             if self.sweep:
                 sweep = wavelets.sweep(axis.step, *self.sweep, self.sweep_variation, random).astype(

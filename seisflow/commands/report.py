@@ -8,7 +8,7 @@ import click
 import numpy as np
 
 from seisflow.commands.base import command
-from seisflow.commands.findings import Findings
+from seisflow.commands.findings import Findings, tables_in
 from seisflow.commands.types import InputFile, OutputFile
 from seisflow.core.errors import InputError, UsageError
 from seisflow.formats import numbers
@@ -56,7 +56,7 @@ def _section(entry: Entry, findings: Findings, folder: str) -> Part:
     items = [
         _item(
             os.path.join(folder, each.only(("file", "caption")).text("file")),
-            findings.fill(each.text("caption", ""), each),
+            findings.fill(each.text("caption", "")),
         )
         for each in entry.tables("show")
     ]
@@ -70,16 +70,16 @@ def _section(entry: Entry, findings: Findings, folder: str) -> Part:
         items.append(
             Listing(
                 list(map(str, header)),
-                [[findings.fill(str(cell), entry) for cell in row] for row in rows],
+                [[findings.fill(str(cell)) for cell in row] for row in rows],
             )
         )
-    return Part(entry.text("title", ""), findings.fill(entry.text("text", ""), entry), items)
+    return Part(entry.text("title", ""), findings.fill(entry.text("text", "")), items)
 
 
 def _claim(entry: Entry, findings: Findings) -> list[str]:
     entry.only(_CLAIM_COLUMNS)
-    verdict = findings.number(entry.text("holds"), entry)
-    texts = [findings.fill(entry.text(key, ""), entry) for key in _CLAIM_COLUMNS[:3]]
+    verdict = findings.number(entry.text("holds"))
+    texts = [findings.fill(entry.text(key, "")) for key in _CLAIM_COLUMNS[:3]]
     return [*texts, "yes" if np.nan_to_num(verdict) else "no"]
 
 
@@ -108,7 +108,8 @@ def report(
 
     Any text may hold {EXPRESSION} or {EXPRESSION:.1f}. Expressions are those of sf-sethdr, in
     which picks.time is a column of picks.csv and picks.time[picks.x > 5] a part of it, with mean,
-    median, std, rms, lowest, highest, sum, count, db, correlation(a, b) and slope(x, y).
+    median, std, rms, lowest, highest, sum, count, nth(a, n), db, correlation(a, b), slope(x, y) and
+    interpolate(at, x, y). An underscore in a table's name also stands for a dot or a hyphen.
 
     Example: sf-report stacks.png picks.csv title='Line 5' > report.html
     """
@@ -126,7 +127,9 @@ def report(
     folder = folder or os.path.dirname(files[0]) or "."
     if not os.path.isdir(folder):
         raise InputError(f"there is no folder {folder}")
-    findings = Findings(folder, outline.table("values", {}))
+    findings, values = Findings(tables_in(folder), {}), outline.table("values", {})
+    for name in values.values:
+        findings.values[name] = findings.evaluate(str(values.get(name)))
     verdicts = [_claim(entry, findings) for entry in outline.tables("claim")]
     parts = [_section(entry, findings, folder) for entry in outline.tables("section")]
     if verdicts:
@@ -147,7 +150,7 @@ def report(
         )
     text = page(
         title or outline.text("title", "Report"),
-        findings.fill(outline.text("text", ""), outline),
+        findings.fill(outline.text("text", "")),
         parts,
     )
     if claims:

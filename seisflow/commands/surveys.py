@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from seisflow.commands.velocity import read_velocity
 from seisflow.core import keys
 from seisflow.core.errors import InputError
 from seisflow.core.headers import Headers
-from seisflow.core.store import TraceStore
+from seisflow.core.parallel import slices
+from seisflow.core.store import TraceStore, scratch
 from seisflow.core.stream import Stream
+from seisflow.core.traces import Traces, block_length
 from seisflow.core.types import Array
+from seisflow.imaging.regularisation import Regulariser, near_offset_velocities
 from seisflow.interferometry.survey import Survey
 
 
@@ -61,3 +66,51 @@ class StoredSurvey:
             store.axis, source_x, receiver_x, sources, receivers, lambda traces: store[rows[traces]]
         )
         return cls(store, survey, rows, headers.take(at_receivers))
+
+
+@dataclass(frozen=True)
+class LiveTraces:
+    """The traces of a located stream that are not dead, as one array, on disk if it is large."""
+
+    stream: Stream
+    store: TraceStore
+    samples: Array
+    source_x: Array
+    receiver_x: Array
+
+    @classmethod
+    def of(cls, stream: Stream, memory: int) -> LiveTraces:
+        store = TraceStore(stream, memory)
+        rows = np.flatnonzero(store.live)
+        if not len(rows):
+            raise InputError("every trace is dead")
+        samples = scratch((len(rows), store.axis.n), memory)
+        for part in slices(len(rows), block_length(store.axis)):
+            samples[part] = store[rows[part]]
+        source_x, receiver_x = (
+            stream.key(store.headers, name)[rows] for name in ("source_x", "receiver_x")
+        )
+        return cls(stream, store, samples, source_x, receiver_x)
+
+    def blocks_with(self, results: Array) -> Iterator[tuple[Traces, Array]]:
+        """Every block of the input, and its rows of `results`; zeros for dead traces."""
+        places = np.cumsum(self.store.live) - 1
+        for rows, block in self.store.blocks():
+            yield block, results[places[rows]] * self.store.live[rows, None]
+
+    def regulariser(self, velocity: str | None) -> Regulariser:
+        axis, offsets = self.store.axis, np.abs(self.receiver_x - self.source_x)
+        midpoints = (self.source_x + self.receiver_x) / 2
+        if velocity:
+            velocities = read_velocity(velocity, self.stream).rms(
+                np.median(midpoints)[None], axis.values
+            )[0]
+        else:
+            near = np.flatnonzero(offsets <= offsets.min() + 0.3 * np.ptp(offsets))
+            near = near[
+                np.argsort(np.abs(midpoints[near] - np.median(midpoints)), kind="stable")[:300]
+            ]
+            velocities = near_offset_velocities(
+                self.samples[np.sort(near)], axis, offsets[np.sort(near)]
+            )
+        return Regulariser(axis, self.source_x, self.receiver_x, velocities)

@@ -59,6 +59,7 @@ def synth(
     sources: str,
     receivers: str,
     rolling: bool,
+    roll_every: int,
     dt: float,
     tmin: float,
     tmax: float,
@@ -96,7 +97,7 @@ def synth(
     field = Recording(**recording)
     if not events and not field.noise and not field.hum:
         events = [analytic.Reflection(0.15, 200.0), analytic.Reflection(0.3, 250.0, 0.6)]
-    survey = Acquisition.read(sources, receivers, rolling)
+    survey = Acquisition.read(sources, receivers, roll_every if rolling or roll_every > 1 else 0)
 
     def record(shot: int) -> Array:
         spread = survey.spread(shot).points[:, :2]

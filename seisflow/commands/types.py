@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 import numpy as np
@@ -146,6 +146,28 @@ class Size(Value):
         if size < 1024:
             raise InputError(f"{size} bytes is too little; give a unit, as in 256M")
         return size
+
+
+class Shard(NamedTuple):
+    """Part `number` of `parts`, from 1."""
+
+    number: int = 1
+    parts: int = 1
+
+    def of(self, total: int) -> slice:
+        """Its run of `total` items."""
+        return slice((self.number - 1) * total // self.parts, self.number * total // self.parts)
+
+
+class ShardType(Value):
+    def __init__(self) -> None:
+        super().__init__("I/N")
+
+    def parse(self, text: str) -> Shard:
+        found = re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", text.strip())
+        if not found or not 1 <= int(found[1]) <= int(found[2]):
+            raise InputError(f"{text[:40]!r} is not I/N with I from 1 to N")
+        return Shard(int(found[1]), int(found[2]))
 
 
 class Keys(Value):

@@ -115,7 +115,7 @@ def _save_picks(
 @click.option(
     "--stretch",
     type=Number("FACTOR", least=1.01),
-    default=1.5,
+    default=1.3,
     help="Leave out samples stretched more than this.",
 )
 @click.option(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -59,7 +60,9 @@ def from_table(table: TextTable, stream: Stream | None = None) -> Velocity:
             tops = (
                 levels[rows] if levels[rows[0]] == 0 else np.concatenate([[0], levels[rows[:-1]]])
             )
-            profiles.append((Layers if level == "time" else Layers.in_depth)(tops, speeds[rows]))
+            layers = (Layers if level == "time" else Layers.in_depth)(tops, speeds[rows])
+            last = levels[rows[-1:]] if level == "time" else layers.time(levels[rows[-1:]])
+            profiles.append(replace(layers, known_to=float(last[0])))
     return Velocity(np.unique(x), profiles)
 
 
@@ -82,7 +85,13 @@ def from_file(opened: Stream | str, name: str, stream: Stream | None = None) -> 
         opened = grids_as_stream(earth, [earth.velocity.T], "model")
     section = opened.located()
     x, velocities = part_of(section.collect(), section, 1, name)
-    return Velocity.gridded(x, section.axis, velocities, rms=section.content == "rms velocity")
+    field = Velocity.gridded(x, section.axis, velocities, rms=section.content == "rms velocity")
+    is_model = section.axis.domain == "depth" and section.content != "velocity"
+    return (
+        replace(field, extent=(float(x[0]), float(x[-1]), section.axis.end + section.axis.step))
+        if is_model
+        else field
+    )
 
 
 def read_velocity(spec: str, stream: Stream | None = None) -> Velocity:

@@ -51,3 +51,13 @@ def dominant_frequency(samples: Array, step: float) -> float:
     mean = (power / np.where(total > 0, total, 1)).sum(axis=0)
     cumulative = np.cumsum(np.maximum(mean - 0.999 * np.median(mean), 0))
     return max(1, int(np.searchsorted(cumulative, cumulative[-1] / 2))) / (length * step)
+
+
+def occupied_band(samples: Array, step: float, left_out: float = 2e-4) -> tuple[float, float]:
+    """The frequencies below and above which lies this share of the traces' power."""
+    length = fast_length(samples.shape[-1])
+    power = np.cumsum(
+        np.sum(np.abs(np.fft.rfft(np.atleast_2d(samples).astype(float), length)) ** 2, axis=0)
+    )
+    low, high = np.searchsorted(power, power[-1] * np.array([left_out, 1 - left_out]))
+    return low / (length * step), min(max(high, low + 2), length // 2) / (length * step)

@@ -91,3 +91,15 @@ def groups(labels: Array) -> list[Array]:
     index = np.unique(labels, axis=0, return_inverse=True)[1].ravel()
     order = np.argsort(index, kind="stable")
     return np.split(order, runs(index[order])[1:-1])
+
+
+def scratch(shape: tuple[int, ...], memory: int = MEMORY) -> Array:
+    """float32 zeros, in a temporary file if they need more than `memory` bytes."""
+    size = 4 * int(np.prod(shape))
+    if size <= memory:
+        return np.zeros(shape, np.float32)
+    with temporary_file() as file:
+        if hasattr(os, "posix_fallocate"):
+            # A full disk is then an error now, not a crash on some later write.
+            os.posix_fallocate(file.fileno(), 0, size)
+        return np.memmap(file, np.float32, "w+", shape=shape)

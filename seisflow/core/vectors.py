@@ -90,6 +90,22 @@ def _define(function: Callable[[Any, Any], Any], instruction: str) -> None:
 _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
+_define(operator.truediv, "fdiv")
+
+
+@intrinsic
+def lane_sum(typing: Any, vector: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        value, width = args[0], LANES
+        while width := width // 2:
+            halves = (
+                ir.Constant(ir.VectorType(_INT, width), list(range(first, first + width)))
+                for first in (0, width)
+            )
+            value = builder.fadd(*(builder.shuffle_vector(value, value, half) for half in halves))
+        return builder.extract_element(value, _INT(0))
+
+    return types.float32(_VECTOR), build
 
 
 @intrinsic

@@ -91,7 +91,11 @@ class TextTable:
             for name, cells in self.cells.items()
             if name not in names.values() and numbers.is_number(cells[0])
         ]
-        if unused and len(names) < len(required) + len(optional):
+        if (
+            unused
+            and any(len(name) <= 2 or suggestion(name, optional) for name in unused)
+            and len(names) < len(required) + len(optional)
+        ):
             warn(
                 f"{self.name}: the column {unused[0]} is not used; "
                 f"known are {', '.join([*required, *optional][:8])}"
@@ -343,6 +347,14 @@ def read_table(
 ) -> TextTable:
     """A table from a file; see `parse_table`. Errors name the file, the line and the cause."""
     return parse_table(read_text(path), os.fspath(path), tuple(known), order)
+
+
+def read_results(path: str) -> Table:
+    """Every column of a table that a command wrote, which may be a header row alone."""
+    text = read_text(path)
+    if re.fullmatch(r"[a-z]\w*(,[a-z]\w*)*\s*", text):
+        return {name: np.empty(0) for name in text.strip().split(",")}
+    return parse_table(text, path).as_table()
 
 
 def _cells(column: Array) -> list[str]:

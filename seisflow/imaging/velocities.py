@@ -10,6 +10,7 @@ import numpy as np
 
 from seisflow.core.axis import Axis
 from seisflow.core.errors import InputError
+from seisflow.core.geometry import nearest
 from seisflow.core.types import Array
 
 
@@ -33,10 +34,14 @@ def interval_velocities(times: Array, rms: Array) -> Array:
 
 @dataclass(frozen=True)
 class Layers:
-    """Layers of constant velocity, by the two-way time of their `tops`. The last has no base."""
+    """Layers of constant velocity, by the two-way time of their `tops`. The last has no base.
+
+    `known_to` is the time down to which the last was given, if it was.
+    """
 
     tops: Array
     velocities: Array
+    known_to: float = 0.0
 
     @classmethod
     def in_depth(cls, tops: Array, velocities: Array) -> Layers:
@@ -72,6 +77,22 @@ class Layers:
         layer = self._layer(tops, depths)
         return self.tops[layer] + 2 * (depths - tops[layer]) / self.velocities[layer]
 
+    def reflection_times(self, depth: float, offsets: Array) -> Array:
+        """The times of the reflection from `depth`, along rays that bend by Snell's law."""
+        thickness = np.diff(np.minimum(self.depth(self.tops), depth), append=depth)
+        # A sliver of the layer below, from a gridded model, must not bend the rays.
+        crossed = thickness > 1e-3 * depth / len(thickness)
+        thickness, speeds = thickness[crossed], self.velocities[crossed]
+        sines = (
+            np.sin(np.arctan(np.append(0, np.geomspace(1e-3, 1e4, 600))))[:, None]
+            * speeds
+            / speeds.max()
+        )
+        paths = 2 * thickness / np.sqrt(1 - sines**2)
+        return np.sqrt(
+            np.interp(offsets**2, np.sum(paths * sines, axis=1) ** 2, (paths @ (1 / speeds)) ** 2)
+        )
+
 
 @dataclass(frozen=True)
 class Picks:
@@ -94,7 +115,7 @@ class Picks:
             velocities = interval_velocities(self.times[later], self.velocities[later])
         except InputError as error:
             raise InputError(f"{self.where}{error}") from None
-        return Layers(np.concatenate([[0], self.times[later][:-1]]), velocities)
+        return Layers(np.concatenate([[0], self.times[later][:-1]]), velocities, self.times[-1])
 
 
 Profile = Layers | Picks
@@ -111,6 +132,8 @@ class Velocity:
     x: Array
     profiles: list[Profile]
     smoothing: float = 0.0
+    #: The first x, last x and depth of a model, which says nothing of what lies outside it.
+    extent: tuple[float, float, float] | None = None
 
     @classmethod
     def constant(cls, velocity: float) -> Velocity:
@@ -162,6 +185,23 @@ class Velocity:
 
     def depth(self, x: Array, times: Array) -> Array:
         return self._along(x, lambda profile: profile.layers.depth(times))
+
+    def reflection_times(self, depth: float, x: Array, offsets: Array) -> Array:
+        """For each midpoint and offset, as if the layers at that midpoint were flat."""
+        times, index = np.empty(len(x)), nearest(self.x, x)
+        for profile in np.unique(index):
+            times[index == profile] = self.profiles[profile].layers.reflection_times(
+                depth, offsets[index == profile]
+            )
+        return times
+
+    def direct_times(self, source_x: Array, receiver_x: Array) -> Array:
+        """The time of a wave that runs along the surface."""
+        slowness = np.array([1 / profile.layers.velocities[0] for profile in self.profiles])
+        x = np.concatenate([self.x[:1] - 1e6, self.x, self.x[-1:] + 1e6])
+        slowness = np.pad(slowness, 1, "edge")
+        times = np.append(0, np.cumsum(np.diff(x) * (slowness[1:] + slowness[:-1]) / 2))
+        return np.abs(np.interp(receiver_x, x, times) - np.interp(source_x, x, times))
 
     def at_depth(self, x: Array, depths: Array) -> Array:
         """Interval velocity at each depth."""

@@ -34,6 +34,18 @@ class Earth:
         return self.x0 + self.spacing * np.arange(self.velocity.shape[1])
 
     @property
+    def slowest(self) -> float:
+        """The lowest velocity of a patch three cells wide. Cells on the edge of a void are slower."""
+        patches = self.velocity
+        for _ in range(2):
+            patches = (
+                np.maximum.reduce([patches[:-2], patches[1:-1], patches[2:]]).T
+                if len(patches) > 2
+                else patches.T
+            )
+        return float(patches.min())
+
+    @property
     def laterally_uniform(self) -> bool:
         return all(
             (values == values[:, :1]).all() for values in (self.velocity, self.density, self.q)

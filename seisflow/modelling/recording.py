@@ -36,3 +36,11 @@ def noise(
 
     coloured = bandpass(white, axis.step, corners)
     return ratio(coloured, rms(coloured.ravel()).astype(np.float32))
+
+
+def delays(positions: Array, seed: int) -> Array:
+    """A standard normal value for each row of (x, y), the same whenever that position recurs."""
+    codes = np.rint(positions * 1e4).astype(np.int64) % 2**32
+    return np.array(
+        [np.random.default_rng([seed, *code]).standard_normal() for code in codes.tolist()]
+    )

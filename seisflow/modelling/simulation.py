@@ -67,7 +67,7 @@ def check(earth: Earth, physics: Physics, wavelet: Wavelet, shots: Sequence[Shot
                 raise InputError(
                     f"pressure is zero at a free surface; bury the {name} with --{name}-depth"
                 )
-    slowest = float(earth.velocity.min())
+    slowest = earth.slowest
     error = dispersion.waveform_error(physics.order, wavelet, h, slowest)
     if error > dispersion.TOLERATED:
         enough = dispersion.sufficient_spacing(physics.order, wavelet, slowest)
@@ -95,9 +95,7 @@ class Simulation:
         from seisflow.modelling.grid import Grid
 
         self.earth, self.physics = earth, physics
-        weights = dispersion.stencil(
-            physics.order, wavelet, earth.spacing, float(earth.velocity.min())
-        )
+        weights = dispersion.stencil(physics.order, wavelet, earth.spacing, earth.slowest)
         points = np.concatenate(
             [points for shot in shots for points in (shot.source[None], shot.receivers)]
         )

@@ -75,3 +75,18 @@ def picks(
     label(panel, names[0], heading("x"), names[1])
     if bar:
         colour_bar(panel, dots, names[2])
+
+
+def ellipses(
+    panel: Axes, x: Array, y: Array, bounds: tuple[Array, Array], correlation: Array, name: str
+) -> None:
+    """Points with the ellipses that their `bounds` along each axis enclose."""
+    turn = np.linspace(0, 2 * np.pi, 61)[:, None]
+    colour = panel.plot(x, y, "+", markersize=7, label=name)[0].get_color()
+    panel.plot(
+        x + bounds[0] * np.cos(turn),
+        y + bounds[1] * np.cos(turn - np.arccos(np.clip(correlation, -1, 1))),
+        color=colour,
+        linewidth=1,
+    )
+    panel.grid(alpha=0.3)

@@ -81,11 +81,12 @@ def test_a_coarse_depth_interval_does_not_alias():
 
 def test_flat_reflectors_from_modelled_noisy_records_lie_within_5_percent():
     layers = (0, 150, 1600), (9, 190, 1800), (22, 260, 2000)
-    shots = sf(
-        "model | fdmod sources=0:32:1 receivers=4:27.5:0.5 top=absorbing ricker=50 tmax=0.4",
-        model_text(*layers, x=(0, 32), depth=25),
+    survey = "model | fdmod sources=0:32:1 receivers=4:27.5:0.5 top=absorbing ricker=50 tmax=0.4"
+    shots, direct = (
+        sf(survey, model_text(*some, x=(0, 32), depth=25)) for some in (layers, layers[:1])
     )
-    gathers = sf("mute top=line:0.025,150 | record noise=0.5 | sort cdp", shots)
+    put("direct.sgy", direct)
+    gathers = sf("diff direct.sgy | record noise=0.5 | sort cdp", shots)
     sf("velan vmin=100 vmax=300 picks=p.csv", gathers)
     picks = table("p.csv")
     second = np.sqrt((150 * 9 + 190 * 13) / (9 / 150 + 13 / 190))

@@ -37,7 +37,16 @@ def test_dipping_and_curved_tops_keep_their_depth_within_a_cell():
 
 @pytest.mark.parametrize(("shape", "area"), [("rectangle", 18), ("ellipse", 4.5 * np.pi)])
 def test_a_body_has_its_area_and_centre(shape, area):
-    body = f'[[body]]\nshape = "{shape}"\nx = 30.2\nz = 9\nwidth = 6\nheight = 3\nangle = 20\nvelocity = 300\ndensity = 2800\n'
+    body = f"""[[body]]
+        shape = "{shape}"
+        x = 30.2
+        z = 9
+        width = 6
+        height = 3
+        angle = 20
+        velocity = 300
+        density = 2800
+        """
     share = (sections(GROUND, more=body)[1] - 1800) / 1000
     assert 0.25 * share.sum() == pytest.approx(area, rel=0.005)
     assert np.average(10 + 0.5 * np.arange(81), weights=share.sum(axis=1)) == pytest.approx(
@@ -46,7 +55,15 @@ def test_a_body_has_its_area_and_centre(shape, area):
 
 
 def test_scatterers_are_seeded_and_within_their_ranges():
-    more = '[[scatterers]]\ncount = 10\nseed = 4\nx = [20, 30]\nz = [5, 15]\nwidth = 1\nheight = [0.5, 1]\nmaterials = [{name = "glass", velocity = 900, density = 2500}, {name = "foam", velocity = 90, density = 200}]'
+    more = """[[scatterers]]
+        count = 10
+        seed = 4
+        x = [20, 30]
+        z = [5, 15]
+        width = 1
+        height = [0.5, 1]
+        materials = [{name = "glass", velocity = 900, density = 2500},
+            {name = "foam", velocity = 90, density = 200}]"""
     first, again, other = (
         sections(GROUND, more=more, options=options)
         for options in ("bodies=b.csv", "", "set=scatterers.1.seed=5")

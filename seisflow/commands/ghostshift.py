@@ -1,0 +1,151 @@
+"""sf-ghostshift."""
+
+from __future__ import annotations
+
+import click
+import numpy as np
+
+from seisflow.commands.base import command
+from seisflow.commands.types import InputFile, Numbers, Seconds
+from seisflow.core import keys
+from seisflow.core.errors import InputError, UsageError, warn
+from seisflow.core.fourier import dominant_frequency
+from seisflow.core.geometry import nearest, spacing
+from seisflow.core.stream import Stream
+from seisflow.core.table import Table
+from seisflow.core.traces import Traces
+from seisflow.core.types import Array
+from seisflow.formats.reading import open_stream
+from seisflow.interferometry.ghosts import strongest_ghost
+from seisflow.interferometry.time_shifts import time_shifts
+
+
+def _section(stream: Stream, name: str) -> Traces:
+    head, stream = stream.head()
+    keys.refuse_angles(head.headers)
+    if keys.offsets(head.headers, None).any():
+        raise InputError(
+            f"{name} is not a zero-offset section; make one with sf-interferometry --auto"
+        )
+    section = stream.collect()
+    if len(np.unique(keys.columns(section.headers, ("gx", "gy")), axis=0)) < len(section):
+        raise InputError(
+            f"{name} has several traces at one position; {keys.NO_GEOMETRY.partition('; ')[2]}"
+        )
+    return section
+
+
+def _paired(
+    before: Traces, after: Traces, stream: Stream, name: str
+) -> tuple[Array, Traces, Traces]:
+    """The positions that both surveys have, and their traces there."""
+    x, other = (stream.key(each, "receiver_x") for each in (before, after))
+    rows = nearest(other, x)
+    apart = np.linalg.norm(
+        keys.columns(before.headers, ("gx", "gy"))
+        - keys.columns(after.headers, ("gx", "gy"))[rows],
+        axis=1,
+    )
+    paired = np.flatnonzero(apart <= max(0.25 * min(spacing(x), spacing(other)), 1e-3))
+    if not len(paired):
+        raise InputError(
+            f"the surveys share no position: {name} runs from x = {x.min():g} to {x.max():g} m "
+            "and the "
+            f"monitor from {other.min():g} to {other.max():g} m, and their nearest traces are "
+            f"{apart.min():g} m apart"
+        )
+    if len(paired) < max(len(x), len(other)):
+        warn(
+            f"{len(paired)} positions are in both surveys, of {len(x)} in {name} and {len(other)} "
+            "in the monitor"
+        )
+    paired = paired[np.argsort(x[paired])]
+    return x[paired], before.take(paired), after.take(rows[paired]).onto(before.axis)
+
+
+@command
+@click.option(
+    "--baseline", type=InputFile(), required=True, help="The earlier survey's ghost section."
+)
+@click.option(
+    "--window",
+    type=Numbers("T1,T2", rising=True),
+    help="The ghost's times. By default three periods about the strongest event after lag zero.",
+)
+@click.option("--stacked", is_flag=True, help="Stack the positions first, and give one row.")
+@click.option("--expected", type=Seconds, help="The true shift, to give errors against.")
+def ghostshift(
+    stream: Stream,
+    baseline: str,
+    window: tuple[float, float] | None,
+    stacked: bool,
+    expected: float | None,
+) -> Table:
+    """Measure how a ghost reflection has moved since a baseline survey.
+
+    Both are zero-offset sections from sf-interferometry --auto, and pair by coordinate. The CSV:
+
+      x, time        the position, and the baseline ghost's envelope peak, which the phase
+                     rotation of the sum over sources does not move
+      shift, sigma   monitor minus baseline; shift +- 1.96 sigma is a 95% interval
+      correlation    of the two, once lined up
+      dv_v           -shift / (time + shift), for a layer whose thickness is unchanged
+      flag           ok, or any of dim (poorly illuminated), weak (the two are unlike) and
+                     skip (it may be a cycle off)
+      error          with --expected: |shift - expected| / |expected|; mean_error is its mean
+
+    Example: sf-ghostshift baseline=2024.sgy window=0.06,0.12 < 2025.sgy > shifts.csv
+    """
+    if expected == 0:
+        raise UsageError("--expected is 0, and the errors are relative to it")
+    earlier = open_stream(baseline)
+    stream.require("time").axis.require_step(earlier.axis, baseline)
+    earlier = earlier.with_line_if_any()
+    x, before, after = _paired(
+        _section(earlier, baseline), _section(stream, "the monitor"), earlier, baseline
+    )
+    axis, first, second = before.axis, before.samples, after.samples
+    if stacked:
+        both = first.any(axis=1) & second.any(axis=1)
+        x, first, second = (
+            np.mean(each[both | ~both.any()], axis=0, keepdims=True, dtype=float)
+            for each in (x, first, second)
+        )
+    window = window or strongest_ghost(
+        first.mean(axis=0), axis, 1 / dominant_frequency(first, axis.step)
+    )
+    for name, span in ((baseline, axis), ("the monitor", stream.axis)):
+        if (
+            window[0] >= span.end
+            or window[1] <= span.start
+            or not span.start <= sum(window) / 2 <= span.end
+        ):
+            raise InputError(
+                f"the window is outside {name}, which runs from {span.start:g} to {span.end:g} s"
+            )
+    found = time_shifts(first, second, axis, *window)
+    if np.isnan(found.shift).all():
+        raise InputError("the window holds only zeros, in one survey or both")
+    summed = np.minimum(before.headers["nvs"], after.headers["nvs"])
+    marks = {
+        "dim": found.dim | (not stacked and summed < 0.5 * summed.max()),
+        "weak": found.weak,
+        "skip": found.skipped,
+    }
+    columns = {
+        "time": found.time,
+        "shift": found.shift,
+        "sigma": found.sigma,
+        "correlation": found.correlation,
+        "dv_v": found.velocity_change,
+    }
+    table = {"x": x.round(6)} | {
+        name: values.astype(np.float32) for name, values in columns.items()
+    }
+    table["flag"] = np.array(
+        [" ".join(name for name in marks if marks[name][row]) or "ok" for row in range(len(x))]
+    )
+    if expected:
+        error = (np.abs(found.shift - expected) / abs(expected)).astype(np.float32)
+        table |= {"error": error, "mean_error": np.full(len(x), np.nanmean(error))}
+    return table

@@ -1,0 +1,246 @@
+"""sf-locate."""
+
+from __future__ import annotations
+
+import click
+import numpy as np
+
+from seisflow.commands.base import command
+from seisflow.commands.types import InputFile, Key, Numbers, OutputFile, Speed, Whole
+from seisflow.core import keys
+from seisflow.core.errors import InputError, UsageError, listing, warn
+from seisflow.core.fourier import dominant_frequency
+from seisflow.core.store import groups
+from seisflow.core.stream import Stream
+from seisflow.core.table import Table
+from seisflow.core.traces import Traces
+from seisflow.core.types import Array
+from seisflow.formats.output import save
+from seisflow.formats.reading import open_stream
+from seisflow.formats.tables import as_csv, read_table
+from seisflow.interferometry import location, scanning
+from seisflow.interferometry.location import Location, Picks
+
+_AMBIGUITIES = {
+    "left or right": "one straight line cannot tell left from right; "
+    "the mirror image in it fits as well",
+    "side or depth": "one straight line cannot tell side from depth; "
+    "z is the distance from the line",
+}
+
+
+class _Lines:
+    """The live traces of a stream, line by line and in order of channel."""
+
+    def __init__(self, stream: Stream, key: str, buried: bool) -> None:
+        stream = stream.require("time").located()
+        traces = stream.collect()
+        traces = traces.take(np.flatnonzero(traces.samples.any(axis=1)))
+        if not len(traces):
+            raise InputError("every trace is dead or muted")
+        labels = stream.key(traces, key)
+        order = np.lexsort((traces.headers["tracf"], labels))
+        self.traces, self.stream = traces.take(order), stream
+        self.numbers = np.unique(labels[order], return_inverse=True)[1]
+        self.period = 1 / dominant_frequency(traces.samples, traces.axis.step)
+        self.sources, self.receivers = (
+            keys.columns(self.traces.headers, names)
+            for names in (("sx", "sy", "selev"), ("gx", "gy", "gelev"))
+        )
+        surface = self.receivers[:, 2].mean()
+        self.sources[:, 2] = buried * (surface - self.sources[:, 2] + self.traces.headers["sdepth"])
+        self.receivers[:, 2] = buried * (surface - self.receivers[:, 2])
+
+    def record(self) -> scanning.Record:
+        return scanning.Record.of(
+            self.traces.samples, self.traces.axis, self.sources, self.receivers, self.numbers
+        )
+
+    def picks(self, rows: Array, channels: tuple[float, ...] | None) -> Picks:
+        line: Traces = self.traces.take(rows)
+        virtual = np.flatnonzero(np.isin(line.headers["tracf"], channels or ()))
+        if channels and not len(virtual):
+            raise InputError(f"a line has no live trace with tracf {listing(channels)}")
+        return location.pick_line(
+            line.samples,
+            self.receivers[rows],
+            line.axis.step,
+            self.period,
+            virtual if channels else 5,
+        )
+
+
+def _direct_velocity(path: str, key: str) -> float:
+    found = scanning.direct_wave(_Lines(open_stream(path), key, False).record())
+    if found is None:
+        raise InputError(f"{path} shows no direct wave; give --velocity")
+    return found[0]
+
+
+def _table(found: list[Location], truth: str | None) -> Table:
+    positions = np.array([each.position for each in found]).reshape(-1, 3)
+    covariances = np.array([each.covariance for each in found]).reshape(-1, 3, 3)
+    sigmas = np.sqrt(np.maximum(np.einsum("ijj->ij", covariances), 0))
+    table = dict(zip("xyz", positions.T.round(9), strict=True))
+    table |= {
+        f"{name}_95": (1.96 * sigma).astype(np.float32)
+        for name, sigma in zip("xyz", sigmas.T, strict=True)
+    }
+    table["misfit"] = np.array([each.misfit for each in found], np.float32)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        for axis, name in ((1, "xy"), (2, "xz")):
+            table[f"{name}_correlation"] = np.nan_to_num(
+                covariances[:, 0, axis] / sigmas[:, 0] / sigmas[:, axis]
+            ).round(4)
+    table["velocity"] = np.array([each.velocity for each in found], np.float32)
+    table["velocity_95"] = np.array([1.96 * each.velocity_sigma for each in found], np.float32)
+    table["outliers"] = np.array([np.sum(~each.used) for each in found], int)
+    table["ambiguity"] = np.array([each.ambiguity for each in found], object)
+    if truth:
+        known = read_table(truth, "xyz").numbers(["x"], ["y", "z"])
+        true = np.stack([known.get(name, 0 * known["x"]) for name in "xyz"], axis=1)
+        true = true[np.linalg.norm(positions[:, None] - true, axis=2).argmin(axis=1)]
+        table["miss"] = np.linalg.norm(positions - true, axis=1).astype(np.float32)
+        for name, actual, estimate in zip("xyz", true.T, positions.T, strict=True):
+            error = 100 * np.abs(actual - estimate) / np.where(actual != 0, np.abs(actual), np.nan)
+            table |= {f"true_{name}": actual, f"{name}_error": error.astype(np.float32)}
+    return table
+
+
+def _times(found: list[Location]) -> list[Table]:
+    return [
+        {
+            "scatterer": np.full(len(each.used), number),
+            "line": each.picks.lines + 1,
+            "receiver": np.arange(len(each.used))
+            + 1
+            - np.searchsorted(each.picks.lines, each.picks.lines),
+            "observed": each.picks.lags.astype(np.float32),
+            "calculated": each.calculated.astype(np.float32),
+            "used": each.used,
+        }
+        for number, each in enumerate(found, 1)
+    ]
+
+
+def _paired(
+    lines: _Lines,
+    key: str,
+    channels: tuple[float, ...] | None,
+    velocity: float | None,
+    buried: bool,
+    every: bool,
+) -> tuple[list[Location], Table]:
+    if lines.numbers.max() != 1:
+        raise InputError(
+            f"pairing takes two lines, and there are {lines.numbers.max() + 1}; see --line-key"
+        )
+    labels = lines.stream.key(lines.traces, key)
+    first, second = (
+        [rows[part] for part in groups(labels[rows])] for rows in groups(lines.numbers)
+    )
+    tried, best = location.pair(
+        [lines.picks(rows, channels) for rows in first],
+        [lines.picks(rows, channels) for rows in second],
+        velocity,
+        buried,
+    )
+    shown = list(tried) if every else best
+    return [tried[each] for each in shown], {
+        "first": np.array([labels[first[a][0]] for a, _ in shown]),
+        "second": np.array([labels[second[b][0]] for _, b in shown]),
+        "pair_misfit": np.array([tried[each].whole_misfit for each in shown], np.float32),
+        "chosen": np.array([each in best for each in shown]),
+    }
+
+
+@command
+@click.option(
+    "--velocity",
+    type=Speed,
+    help="By default it is solved for, or with --scan taken from the direct wave.",
+)
+@click.option(
+    "--direct", type=InputFile(), help="Take the velocity from the direct wave in this record."
+)
+@click.option("--buried", is_flag=True, help="Solve for depth too.")
+@click.option(
+    "--scan", type=Whole(most=1000), help="Find up to this many scatterers in a whole record."
+)
+@click.option(
+    "--line-key",
+    type=Key(),
+    default="fldr",
+    help="Traces with the same value share virtual sources.",
+)
+@click.option(
+    "--virtual-sources",
+    type=Numbers("TRACF,..."),
+    help="Their channels. By default five on each line are averaged.",
+)
+@click.option(
+    "--pair",
+    type=Key(),
+    help="Two lines each hold several isolated arrivals, which this key numbers: match them by "
+    "least misfit.",
+)
+@click.option("--all-pairs", is_flag=True, help="List the pairs that lost, too.")
+@click.option(
+    "--truth", type=InputFile("TABLE"), help="True x,y,z, to give errors against the nearest."
+)
+@click.option("--times", type=OutputFile(), help="Write the observed and calculated lags.")
+def locate(
+    stream: Stream,
+    velocity: float | None,
+    direct: str | None,
+    buried: bool,
+    scan: int | None,
+    line_key: str,
+    virtual_sources: tuple[float, ...] | None,
+    pair: str | None,
+    all_pairs: bool,
+    truth: str | None,
+    times: str | None,
+) -> Table:
+    """Locate scatterers, from an isolated arrival or from a whole record.
+
+    The arrival is correlated with virtual sources on each line, which may have any shape, and
+    the lags are inverted for the scatterer's position (Kaslilar et al. 2014). It needs no
+    starting guess, and bad picks are left out. Noise alone gives no row. The CSV:
+
+      x, y, z            map position, and depth below the receivers' mean elevation
+      x_95, y_95, z_95   95% bounds
+      misfit             E_t, the squared travel-time misfit in percent
+      ambiguity          what one straight line leaves open: left or right, or side or depth
+      x_error, ...       with --truth: E_m in percent, and miss in metres
+
+    Reads: gx, gy, gelev, tracf; with --scan or --direct also sx, sy.
+
+    Example: sf-locate scan=15 < record.sgy | sf-plot kind=map out=scatterers.png
+    """
+    if (velocity and direct) or (scan and (pair or virtual_sources)) or (all_pairs and not pair):
+        raise UsageError(
+            "--velocity excludes --direct, --scan excludes --pair and --virtual-sources, and "
+            "--all-pairs needs --pair"
+        )
+    velocity = _direct_velocity(direct, line_key) if direct else velocity
+    lines = _Lines(stream, line_key, buried)
+    more: Table = {}
+    if scan:
+        found = scanning.scan(lines.record(), scan, velocity, buried)
+    elif pair:
+        found, more = _paired(lines, pair, virtual_sources, velocity, buried, all_pairs)
+    else:
+        picks = Picks.join([lines.picks(rows, virtual_sources) for rows in groups(lines.numbers)])
+        found = [each for each in [location.locate(picks, velocity, buried)] if each.coherent]
+    if not found:
+        warn(
+            "no scatterer stands out from the noise"
+            if scan
+            else "no single scatterer fits these traces; isolate one arrival, or use --scan"
+        )
+    for ambiguity in {each.ambiguity for each in found} - {""}:
+        warn(_AMBIGUITIES[ambiguity])
+    if times:
+        save(as_csv(_times(found)), times)
+    return _table(found, truth) | more

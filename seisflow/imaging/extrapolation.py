@@ -1,0 +1,44 @@
+"""Short convolutions along x that move a wavefield one step down, at one frequency.
+
+Each point takes the operator of its own velocity, so lateral change needs nothing more. The
+operators are weighted least-squares fits to the phase shift exp(-i kz dz), which the 2013 study
+used too.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from seisflow.core.types import Array
+
+#: The fit is close up to this angle from the vertical, and steeper waves die away.
+ANGLE = 72.0
+_DESIGNED, TABLED = 160, 8192
+
+
+def operators(highest: float, aspect: float, half: int) -> Array:
+    """Coefficients 0 to `half` of symmetric operators, for TABLED wavenumbers from 0 to `highest`.
+
+    Wavenumbers are in radians per dx, and `aspect` is dz / dx. No operator amplifies any wave.
+    """
+    k = highest * np.linspace(0, 1, _DESIGNED)[:, None] ** 2
+    kx = np.pi * np.linspace(0, 1, 24 * half) ** 1.5
+    cosines = np.cos(np.outer(kx, np.arange(half + 1))) * np.where(np.arange(half + 1), 2, 1)
+    products = (cosines[:, :, None] * cosines[:, None, :]).reshape(len(kx), -1)
+    edge = k * np.sin(np.radians(ANGLE))
+    # The vertical phase is left out, so that what is fitted and interpolated changes slowly.
+    wanted = np.exp(
+        -1j * aspect * (np.sqrt(np.maximum(k**2 - kx**2, 0)) - k)
+        - aspect * np.sqrt(np.maximum(kx**2 - edge**2, 0)) * 0.7
+    )
+    passed = kx <= edge
+    weights = np.where(passed, 1 / (0.05 + (kx / np.maximum(k, 1e-9)) ** 4), 2e-5)
+    for _ in range(12):
+        normal = (weights @ products).reshape(len(k), half + 1, -1) + 1e-12 * np.eye(half + 1)
+        fitted = np.linalg.solve(normal, ((weights * wanted) @ cosines)[..., None])[..., 0]
+        gain = np.abs(fitted @ cosines.T)
+        weights = np.where((gain > 1.0001) & ~passed, 3 * weights, weights)
+    fitted /= np.maximum(gain.max(axis=1, keepdims=True), 1)
+    tabled = np.linspace(0, highest, TABLED)
+    table = np.stack([np.interp(tabled, k[:, 0], column) for column in fitted.T], axis=1)
+    return (table * np.exp(-1j * aspect * tabled)[:, None]).astype(np.complex64)

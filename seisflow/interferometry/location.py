@@ -1,0 +1,339 @@
+"""Locating a scatterer from one isolated arrival (Kaslilar et al. 2014).
+
+Correlating the arrival at receiver i with that at a virtual source removes the path from the real
+source, and leaves the lag t_i = (|r_i - m| - |r_vs - m|) / V for a scatterer at m. The lag is
+positive where the arrival reaches receiver i later.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from seisflow.core.arrays import parabolic_peak, ratio, unit_scale
+from seisflow.core.errors import InputError
+from seisflow.core.fourier import fast_length, irfft, rfft
+from seisflow.core.types import Array
+
+_FINER = 8
+#: The inversion stops when no parameter changes by this share of its size.
+_CONVERGED = 1e-3
+_MOST_ITERATIONS = 300
+#: Receivers this near to one straight line, as a share of its length, lie on it.
+_STRAIGHT = 0.003
+
+
+def lags(samples: Array, reference: Array, dt: float, reach: float = np.inf) -> Array:
+    """The lag of each trace's greatest correlation with the reference, within `reach` of zero."""
+    length = fast_length(2 * samples.shape[1])
+    cross = (
+        rfft(samples * unit_scale(samples), length)
+        * rfft(reference * unit_scale(reference), length).conj()
+    )
+    middle = _FINER * length // 2
+    half = int(min(middle - 1, reach / dt * _FINER))
+    fine = np.roll(irfft(cross, _FINER * length), middle, axis=1)[
+        :, middle - half : middle + half + 1
+    ]
+    return (parabolic_peak(fine, np.argmax(fine, axis=1)) - half) * dt / _FINER
+
+
+@dataclass(frozen=True)
+class Picks:
+    """Lags in seconds at `receivers` (n, 3), z being depth.
+
+    Picks with the same `line` number share a virtual source, which is the receiver at
+    `virtual[line]`. `period` is the arrival's dominant period.
+    """
+
+    receivers: Array
+    lines: Array
+    virtual: Array
+    lags: Array
+    period: float
+
+    @classmethod
+    def join(cls, parts: list[Picks]) -> Picks:
+        """Picks of one line each, as the lines of one set."""
+        counts = [len(part.lags) for part in parts]
+        firsts = np.cumsum([0, *counts[:-1]])
+        return cls(
+            np.concatenate([part.receivers for part in parts]),
+            np.repeat(np.arange(len(parts)), counts),
+            firsts + [part.virtual[0] for part in parts],
+            np.concatenate([part.lags for part in parts]),
+            float(np.median([part.period for part in parts])),
+        )
+
+
+def pick_line(
+    samples: Array, receivers: Array, dt: float, period: float, virtual: Array | int = 5
+) -> Picks:
+    """Lags along one line, from these virtual sources or from this many, averaged.
+
+    Virtual sources are otherwise chosen along the line, among the traces most like the rest.
+    """
+    if isinstance(virtual, int):
+        spectra = np.abs(rfft(samples.astype(float), samples.shape[1]))
+        spectra = ratio(spectra, np.linalg.norm(spectra, axis=1, keepdims=True))
+        likeness = spectra @ np.median(spectra, axis=0)
+        parts = np.array_split(np.arange(len(samples)), min(virtual, len(samples)))
+        virtual = np.array(
+            sorted(
+                (part[np.argmax(likeness[part])] for part in parts), key=lambda row: -likeness[row]
+            )
+        )
+    each = np.array([lags(samples, samples[row], dt) for row in virtual])
+    each -= np.median(each - each[0], axis=1, keepdims=True)
+    middle = np.sort(each, axis=0)[len(each) // 2]
+    mean = np.average(each, axis=0, weights=np.abs(each - middle) < period / 4)
+    return Picks(receivers, np.zeros(len(mean), int), virtual[:1], mean - mean[virtual[0]], period)
+
+
+@dataclass(frozen=True)
+class Space:
+    """Where a scatterer may lie: `origin` plus any mix of the rows of `axes`.
+
+    If `one_sided`, the data cannot tell the sign of the last coordinate, which is taken as
+    positive. `ambiguity` says what else would fit as well.
+    """
+
+    origin: Array
+    axes: Array
+    size: float
+    one_sided: bool = False
+    ambiguity: str = ""
+
+    @classmethod
+    def around(cls, points: Array, buried: bool) -> Space:
+        origin = points.mean(axis=0)
+        flat = (points - origin)[:, :2]
+        east, north = np.linalg.svd(flat, full_matrices=False)[2][0]
+        along = np.array([east, north, 0]) * np.sign(east if abs(east) > 1e-6 else north)
+        side, down = np.array([-along[1], along[0], 0]), np.array([0.0, 0, 1])
+        size = float(np.ptp(flat @ along[:2]))
+        if not size:
+            raise InputError("the receivers are all at one position")
+        if np.abs(flat @ side[:2]).max() > _STRAIGHT * size:
+            return cls(origin, np.array([along, side, down][: 2 + buried]), size, buried)
+        return cls(
+            origin,
+            np.array([along, down if buried else side]),
+            size,
+            True,
+            "side or depth" if buried else "left or right",
+        )
+
+    def grid(self, reach: Array, step: float) -> Array:
+        """Points `step` apart, to `reach` each way along each axis."""
+        spans = [np.arange(-far, far + step / 2, step) for far in reach]
+        if self.one_sided:
+            spans[-1] = np.arange(step / 2, reach[-1] + step, step)
+        return (
+            self.origin
+            + np.stack(np.meshgrid(*spans, indexing="ij"), axis=-1).reshape(-1, len(spans))
+            @ self.axes
+        )
+
+
+@dataclass(frozen=True)
+class Location:
+    """`covariance` is that of the position, and `used` marks the picks that were not outliers."""
+
+    position: Array
+    velocity: float
+    covariance: Array
+    velocity_sigma: float
+    picks: Picks
+    calculated: Array
+    used: Array
+    ambiguity: str
+
+    @property
+    def residuals(self) -> Array:
+        return self.picks.lags - self.calculated
+
+    @property
+    def misfit(self) -> float:
+        """The paper's E_t in percent, over the picks that were used."""
+        return float(
+            100 * np.sum(self.residuals[self.used] ** 2) / np.sum(self.calculated[self.used] ** 2)
+        )
+
+    @property
+    def whole_misfit(self) -> float:
+        """E_t over all picks, with no outlier counting for more than a period."""
+        return float(
+            100
+            * np.sum(np.minimum(np.abs(self.residuals), self.picks.period) ** 2)
+            / np.sum(self.calculated**2)
+        )
+
+    @property
+    def coherent(self) -> bool:
+        """Whether most picks lie within a fifth of a period, which those of noise do not."""
+        return bool(np.mean(np.abs(self.residuals) < self.picks.period / 5) > 0.55)
+
+
+def _centred(values: Array, lines: Array, weights: Array | None = None) -> Array:
+    """Values, along their first axis, less each line's weighted mean or else its median."""
+    out = values.copy()
+    for line in np.unique(lines):
+        own = lines == line
+        out[own] -= (
+            np.median(values[own], axis=0)
+            if weights is None
+            else weights[own] @ values[own] / (weights[own].sum() or 1)
+        )
+    return out
+
+
+def _covariance(jacobian: Array, residuals: Array, weights: Array, lines: int) -> Array:
+    """That of the converged solution, which damping no longer affects.
+
+    It is built from the residuals themselves, so it holds where picks differ in quality, and it
+    takes the larger of the values for independent errors and for errors that neighbours share.
+    """
+    from scipy.special import stdtrit
+
+    # Tukey's weight w has the slope 5w - 4 sqrt(w).
+    slopes = np.maximum(5 * weights - 4 * np.sqrt(weights), 0.2 * weights)
+    influence = (jacobian * (weights * residuals)[:, None]) @ np.linalg.pinv(
+        (jacobian.T * slopes) @ jacobian, 1e-14
+    )
+    reach = max(1, round(len(weights) ** (1 / 3)))
+    runs = np.array([np.convolve(column, np.ones(reach)) for column in influence.T])
+    alone, shared = influence.T @ influence, runs @ runs.T / reach
+    freedom = max(1, np.sum(weights > 0) - jacobian.shape[1] - lines)
+    inflation = np.sum(weights > 0) / freedom * (stdtrit(freedom, 0.975) / 1.96) ** 2
+    return max(alone, shared, key=np.trace) * inflation
+
+
+def refine(picks: Picks, space: Space, start: Array, velocity: float, solve: bool) -> Location:
+    """Damped SVD steps from `start`, V L (L^2 + b^2)^-1 U' dt, with outliers weighted down.
+
+    The error of a virtual source's own pick is in every lag of its line, so each line has a free
+    constant. The damping b starts at the least singular value, and falls as steps succeed.
+    """
+    position, slowness, count = start.astype(float), 1 / velocity, len(space.axes)
+    damping, weights = 1.0, np.ones(len(picks.lags))
+
+    def residuals_at(position: Array, slowness: float) -> Array:
+        return picks.lags - slowness * np.linalg.norm(picks.receivers - position, axis=1)
+
+    for _ in range(_MOST_ITERATIONS):
+        spread = _centred(residuals_at(position, slowness), picks.lines)
+        limit = 4.685 * max(
+            1.4826 * float(np.median(np.abs(spread))) * (1 + 5 / len(spread)), 1e-4 * picks.period
+        )
+        weights = np.maximum(1 - (spread / limit) ** 2, 0) ** 2
+        rays = position - picks.receivers
+        distances = np.linalg.norm(rays, axis=1, keepdims=True)
+        columns = [
+            ratio(rays, distances) @ space.axes.T,
+            *([distances / space.size] if solve else []),
+        ]
+        jacobian = _centred(slowness * np.hstack(columns), picks.lines, weights)
+        residuals = _centred(spread, picks.lines, weights)
+        left, singular, right = np.linalg.svd(
+            jacobian * np.sqrt(weights)[:, None], full_matrices=False
+        )
+        gains = ratio(
+            singular, singular**2 + (damping * max(singular.min(), 1e-6 * singular.max())) ** 2
+        )
+        step = right.T @ (gains * (left.T @ (residuals * np.sqrt(weights))))
+        moved = position + step[:count] @ space.axes
+        changed = slowness * float(np.exp(np.clip(step[count:].sum() / space.size, -1, 1)))
+        if (
+            weights @ _centred(residuals_at(moved, changed), picks.lines, weights) ** 2
+            > weights @ residuals**2
+        ):
+            damping *= 3
+            if damping > 1e6:
+                break
+            continue
+        position, slowness, damping = moved, changed, damping / 3
+        # Sizes count from the nearest receiver, since a map's origin may be anywhere.
+        if (
+            np.abs(step).max() < _CONVERGED * distances.min() and damping < 0.05
+        ) or distances.min() > 1e3 * space.size:
+            break
+    if space.one_sided and (position - space.origin) @ space.axes[-1] < 0:
+        mirrored = position - 2 * ((position - space.origin) @ space.axes[-1]) * space.axes[-1]
+        position, jacobian[:, count - 1] = mirrored, -jacobian[:, count - 1]
+    residuals = _centred(residuals_at(position, slowness), picks.lines, weights)
+    covariance = _covariance(jacobian, residuals, weights, len(picks.virtual))
+    sigma = float(np.sqrt(covariance[-1, -1])) / space.size / slowness if solve else 0.0
+    in_space = space.axes.T @ covariance[:count, :count] @ space.axes
+    return Location(
+        position,
+        1 / slowness,
+        in_space,
+        sigma,
+        picks,
+        picks.lags - residuals,
+        weights > 0,
+        space.ambiguity,
+    )
+
+
+def _starts(picks: Picks, space: Space, velocity: float | None) -> list[tuple[Array, float]]:
+    """The few points of a coarse grid that fit best by the median, and are well apart."""
+    step = space.size / (16 if len(space.axes) == 2 else 7)
+    grid = space.grid(np.full(len(space.axes), 1.3 * space.size), step)
+    some = np.arange(0, len(picks.lags), -(-len(picks.lags) // 300))
+    lines, observed = picks.lines[some], picks.lags[some]
+    distances = _centred(np.linalg.norm(picks.receivers[some, None] - grid, axis=2), lines)
+    observed = _centred(observed, lines)[:, None]
+    slowness = (
+        np.full(len(grid), 1 / velocity)
+        if velocity
+        else ratio(np.median(np.abs(observed)), np.median(np.abs(distances), axis=0))
+    )
+    cost = np.percentile(np.abs(_centred(observed - slowness * distances, lines)), 70, axis=0)
+    cost[slowness <= 0] = np.inf
+    starts: list[tuple[Array, float]] = []
+    while len(starts) < 5 and np.isfinite(cost.min()):
+        best = int(np.argmin(cost))
+        starts.append((grid[best], 1 / slowness[best]))
+        cost[np.linalg.norm(grid - grid[best], axis=1) < 2.5 * step] = np.inf
+    return starts
+
+
+def locate(picks: Picks, velocity: float | None, buried: bool) -> Location:
+    """The scatterer that fits best, with no starting guess. Without a `velocity` it is solved for.
+
+    Raises InputError if there are too few picks, or they do not change along the line.
+    """
+    space = Space.around(picks.receivers, buried)
+    needed = len(space.axes) + len(picks.virtual) + 2 + (velocity is None)
+    if len(picks.lags) < needed:
+        raise InputError(
+            f"{len(picks.lags)} live traces are too few to locate from; it takes {needed}"
+        )
+    found = [
+        refine(picks, space, start, speed, velocity is None)
+        for start, speed in _starts(picks, space, velocity)
+    ]
+    if not found or np.ptp(picks.lags) < 1e-3 * picks.period:
+        raise InputError("the arrival has the same time on every trace, so it has no near source")
+    return min(found, key=lambda location: np.percentile(np.abs(location.residuals), 80))
+
+
+def pair(
+    first: list[Picks], second: list[Picks], velocity: float | None, buried: bool
+) -> tuple[dict[tuple[int, int], Location], list[tuple[int, int]]]:
+    """The location from each arrival of one line with each of another, and the best matching."""
+    from scipy.optimize import linear_sum_assignment
+
+    tried = {
+        (a, b): locate(Picks.join([first[a], second[b]]), velocity, buried)
+        for a, b in product(range(len(first)), range(len(second)))
+    }
+    costs = np.log([location.whole_misfit + 1e-12 for location in tried.values()]).reshape(
+        len(first), -1
+    )
+    rows, columns = linear_sum_assignment(costs)
+    return tried, list(zip(rows.tolist(), columns.tolist(), strict=True))

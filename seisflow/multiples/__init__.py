@@ -1,0 +1,1 @@
+"""Multiples: surface-related elimination, and Marchenko isolation."""

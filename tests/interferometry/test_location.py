@@ -1,0 +1,215 @@
+import numpy as np
+import pytest
+
+from seisflow.interferometry import location
+from seisflow.signal.filters import bandpass
+from tests.helpers import noise, put, refusal, result, ricker, segy, sf, table
+
+V, DT = 2900.0, 1e-7
+TIMES, ALONG = DT * np.arange(650), 0.001 * np.arange(1, 90)
+EDGE = np.full(89, 0.09)
+LINES = {1: (0 * ALONG, ALONG), 2: (ALONG, EDGE), 3: (EDGE, ALONG), 4: (ALONG, 0 * ALONG)}
+SOURCE = np.array([0.052, 0.041])
+
+
+def receivers(*lines):
+    return np.concatenate([np.stack(LINES[line], axis=1) for line in lines])
+
+
+def arrival(point, at, depth=0.0):
+    down, up = (
+        np.hypot(np.linalg.norm(point - SOURCE), depth),
+        np.hypot(np.linalg.norm(at - point, axis=1), depth),
+    )
+    return (
+        ricker(TIMES - (down + up[:, None]) / V, 6e5)
+        * np.sqrt(0.03 / np.maximum(up, 0.005))[:, None]
+    )
+
+
+def disturbance(count, seed=0):
+    coloured = bandpass(noise(count, 650, seed=seed), DT, (1e4, 1e5, 1.5e6, 2e6))
+    return coloured / coloured.std()
+
+
+def record(samples, at, **fields):
+    """With an interval of 0.1 microseconds, and positions to a tenth of a millimetre."""
+    usual = {"fldr": 1 + np.arange(len(at)) // 89, "tracf": 1 + np.arange(len(at)) % 89}
+    data = segy(
+        samples,
+        sx=10 * SOURCE[0],
+        sy=10 * SOURCE[1],
+        gx=10 * at[:, 0],
+        gy=10 * at[:, 1],
+        scalco=-10000,
+        **usual | fields,
+    )
+    return sf("read dt=1e-7", data)
+
+
+def located(options, samples, at, warns=None, **fields):
+    return table(sf(f"locate {options}", record(samples, at, **fields), warns))
+
+
+def misses(found, points):
+    return np.linalg.norm(np.stack([found["x"], found["y"]], axis=1)[:, None] - points, axis=2).min(
+        axis=0
+    )
+
+
+HOLE = np.array([0.043, 0.0175])
+
+
+@pytest.mark.parametrize("lines", [(2, 4), (2, 3)])
+@pytest.mark.parametrize("options", ["velocity=2900", "", "velocity=2900 virtual-sources=75"])
+def test_a_noisy_arrival_locates_within_0_2_mm(lines, options):
+    at = receivers(*lines)
+    found = located(options, arrival(HOLE, at) + 0.05 * disturbance(len(at)), at)
+    print(1000 * misses(found, HOLE[None]), found["x_95"])
+    assert list(found)[:7] == ["x", "y", "z", "x_95", "y_95", "z_95", "misfit"]
+    assert (
+        misses(found, HOLE[None]) < 2e-4
+        and found["velocity"] == pytest.approx(V, rel=0.005)
+        and found["misfit"] < 0.1
+    )
+
+
+def test_bad_traces_do_not_spoil_it_and_errors_are_given_against_the_truth():
+    at = receivers(2, 4)
+    samples = arrival(HOLE, at) + 0.05 * disturbance(len(at))
+    samples[::9], samples[5::20], samples[7] = disturbance(20, 1), -samples[5::20], 0
+    put("truth.csv", "x,y\n0.044,0.0175\n0.01,0.01\n")
+    found = located("velocity=2900 truth=truth.csv times=t.csv", samples, at)
+    assert misses(found, HOLE[None]) < 2e-4 and found["outliers"] >= 25
+    assert found["x_error"] == pytest.approx(100 / 44, abs=0.3)
+    times = table("t.csv")
+    assert np.abs(times["observed"] - times["calculated"])[times["used"] == 1].max() < 1e-7
+
+
+def test_depth_from_a_curved_line_and_the_velocity_from_the_direct_wave():
+    turn = np.linspace(0, 4, 89)
+    at = np.round(0.045 + 0.04 * np.stack([np.cos(turn), np.sin(turn)], axis=1), 4)
+    put(
+        "direct.sgy",
+        record(ricker(TIMES - np.linalg.norm(at - SOURCE, axis=1)[:, None] / V, 6e5), at),
+    )
+    found = located("buried=1 direct=direct.sgy", arrival(HOLE, at, 0.012), at)
+    assert [found[name][0] for name in "xyz"] == pytest.approx([*HOLE, 0.012], abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("options", "ambiguity", "across"),
+    [("", "left or right", "y"), ("buried=1", "side or depth", "z")],
+)
+def test_one_straight_line_is_reported_as_ambiguous(options, ambiguity, across):
+    at = receivers(4)
+    found = located(
+        f"velocity=2900 {options}", arrival(HOLE * [1, -1], at, 0.01), at, warns="cannot tell"
+    )
+    assert found["ambiguity"][0] == ambiguity and found[across] == pytest.approx(
+        np.hypot(0.0175, 0.01), abs=1e-5
+    )
+
+
+@pytest.mark.parametrize("lines", [(2, 4), (2, 3)])
+def test_the_95_percent_bounds_cover_the_truth(lines):
+    at, inside = receivers(*lines)[::3], []
+    clean, space = arrival(HOLE, at), location.Space.around(np.pad(at, ((0, 0), (0, 1))), False)
+    for trial in range(200):
+        samples, points = clean + 0.1 * disturbance(len(at), trial), np.pad(at, ((0, 0), (0, 1)))
+        picks = location.Picks.join(
+            [
+                location.pick_line(samples[rows], points[rows], DT, 1 / 6e5, 2)
+                for rows in (slice(30), slice(30, None))
+            ]
+        )
+        found = location.refine(picks, space, np.array([0.04, 0.02, 0]), V, False)
+        inside.append(
+            np.abs(found.position[:2] - HOLE) <= 1.96 * np.sqrt(np.diag(found.covariance)[:2])
+        )
+    print(np.mean(inside, axis=0))
+    assert np.mean(inside, axis=0) == pytest.approx([0.945, 0.945], abs=0.0451)
+
+
+def test_arrivals_on_two_lines_are_paired_by_least_misfit():
+    holes = np.array([HOLE, [0.0315, 0.0635], [0.046, 0.03]])
+    order = [(2, 0), (2, 1), (2, 2), (4, 2), (4, 0), (4, 1)]
+    samples = np.concatenate(
+        [arrival(holes[hole], receivers(line)) for line, hole in order]
+    ) + 0.05 * disturbance(6 * 89)
+    found = located(
+        "velocity=2900 pair=ep",
+        samples,
+        receivers(2, 2, 2, 4, 4, 4),
+        fldr=np.repeat([2, 4], 3 * 89),
+        ep=np.repeat([1, 2, 3] * 2, 89),
+    )
+    assert found["second"].tolist() == [2, 3, 1] and misses(found, holes).max() < 2e-4
+
+
+def whole_record(holes, level=0.03):
+    at = receivers(1, 2, 3, 4)
+    distances = np.linalg.norm(at - SOURCE, axis=1)[:, None]
+    direct = 10 * ricker(TIMES - distances / V, 6e5) * np.sqrt(0.03 / distances)
+    return direct + sum(
+        np.sqrt(0.01 / np.linalg.norm(hole - SOURCE)) * arrival(hole, at) for hole in holes
+    ) + level * disturbance(len(at)), at
+
+
+def scattered_holes(count, seed):
+    random, holes = np.random.default_rng(seed), [SOURCE]
+    while len(holes) <= count:
+        point = random.uniform(0.01, 0.08, 2)
+        holes += [point] * bool(np.linalg.norm(holes - point, axis=1).min() > 0.007)
+    return np.array(holes[1:])
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_scan_finds_14_of_15_within_1_mm(seed):
+    holes = scattered_holes(15, seed)
+    found = located("scan=15", *whole_record(holes, 0.1))
+    print(np.sort(1000 * misses(found, holes)).round(2))
+    assert np.sum(misses(found, holes) < 0.001) >= 14 and found["velocity"] == pytest.approx(
+        V, rel=0.002
+    )
+
+
+@pytest.mark.parametrize("level", [0, 0.1])
+def test_a_scan_stops_when_the_rest_is_noise(level):
+    holes = scattered_holes(3, 5)
+    found = located("scan=10", *whole_record(holes, level))
+    assert len(found["x"]) == 3 and misses(found, holes).max() < 2e-4
+
+
+@pytest.mark.parametrize("options", ["scan=5", "scan=5 velocity=2900", "velocity=2900", ""])
+def test_noise_alone_gives_no_scatterer(options):
+    at = receivers(2, 3)
+    assert located(options, disturbance(len(at)), at, warns="no s") == {}
+
+
+def test_a_direct_wave_alone_gives_no_scatterer():
+    assert located("scan=5", *whole_record([], 0.05), warns="no scatterer") == {}
+
+
+def test_too_few_traces_are_refused():
+    at = receivers(2)[:4]
+    assert "too few" in refusal("locate", record(arrival(HOLE, at), at))
+
+
+def test_tiny_intervals_and_positions_survive_a_pipe():
+    at = receivers(2) + np.array([0.0001, 0.0003])
+    pipe = (
+        "geom | sort gx:desc | window tmin=1.3e-6 | gain agc=2e-5 | mute top=line:1e-6,9000 | "
+        "bandpass f=1e4,1e5,2e6,3e6 | static shift=2.5e-7 | resample dt=5e-8 | fk "
+        "velocity=100,200"
+    )
+    out = result(pipe, record(arrival(HOLE, at), at))
+    assert (
+        out.dt == pytest.approx(5e-8)
+        and out["gx"] == pytest.approx(at[::-1, 0], abs=1e-9)
+        and (out["gy"] == 0.0903).all()
+    )
+    expected = (
+        np.linalg.norm(HOLE - SOURCE) + np.linalg.norm(at[::-1] - HOLE, axis=1)
+    ) / V + 2.5e-7
+    assert out.peak_times() == pytest.approx(expected, abs=1e-8)
