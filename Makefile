@@ -11,6 +11,7 @@ JOBS   ?= $(shell getconf _NPROCESSORS_ONLN)
 WORKFLOWS := $(patsubst scripts/%/Makefile,%,$(wildcard scripts/*/Makefile))
 INSTALLED := .venv/installed
 DEVELOPER := .venv/installed-dev
+export OPENBLAS_NUM_THREADS := 1
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
 .PHONY: help install test test-all lint docs clean $(WORKFLOWS)

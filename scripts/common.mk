@@ -12,7 +12,9 @@ MAKEFLAGS   += --no-builtin-rules
 .SECONDARY:
 .PHONY: all changed
 
-export PATH := $(PATH):$(abspath $(dir $(lastword $(MAKEFILE_LIST)))../.venv/bin)
+# Where the sf-* commands are, if they are not on PATH.
+COMMANDS := $(abspath $(dir $(lastword $(MAKEFILE_LIST)))../.venv/bin)
+export PATH := $(PATH):$(COMMANDS)
 
 # $(call uses,NAME ...) among a rule's prerequisites redoes it when one of those variables
 # changes, or a file that one of them names. Each value is kept in a small file, which is written
@@ -25,6 +27,13 @@ watch = $(OUT)/.settings/$1: $(if $(call same,$(strip $(file <$(OUT)/.settings/$
 
 $(OUT)/.settings/%:
 	@mkdir -p $(@D) && printf '%s\n' '$(subst ','\'',$(call value_of,$*))' > $@
+
+# $(call heavy,PIPELINE) runs work that can be split. With ENGINE=slurm (or local) sf-batch shares
+# it among TASKS tasks, and BATCH holds its other options, such as partition=short time=30.
+ENGINE :=
+TASKS  := 4
+BATCH  :=
+heavy   = $(if $(ENGINE),sf-batch engine=$(ENGINE) tasks=$(TASKS) work=$@.work $(BATCH),sf run) "$(strip $1)"
 
 # $(call option,name,VALUE) is name=VALUE, and $(call step,sf-name,OPTIONS) is that command.
 # With nothing to pass on, the option is left out and the step is skipped.

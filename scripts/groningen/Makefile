@@ -42,7 +42,7 @@ $(OUT)/model.sgy: $(call uses,MODEL VELOCITIES BASELINE)
 	$(call at_pressure,$(BASELINE)) | sf-window key=x min=0 max=400 > $@
 
 $(OUT)/p%.shots.sgy: $(call uses,MODEL VELOCITIES SURVEY NOISE)
-	$(call at_pressure,$*) | sf-fdmod $(SURVEY) | sf-record $(NOISE) seed=$* > $@
+	$(call at_pressure,$*) | $(call heavy,fdmod $(SURVEY)) | sf-record $(NOISE) seed=$* > $@
 
 $(OUT)/changed%.shots.sgy: $(call uses,MODEL VELOCITIES SURVEY NOISE OVERBURDEN FLAWS)
 	$(call at_pressure,$*) $(OVERBURDEN) | sf-fdmod $(SURVEY) | sf-record $(NOISE) $(FLAWS) seed=1$* > $@

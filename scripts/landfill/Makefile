@@ -34,6 +34,7 @@ STRETCH       := 1.5
 STRETCH_TAPER := 0.005
 SMOOTH        := 6
 DEPTHS        := dz=0.05 zmax=16
+MIGRATION     := depth=16 dz=0.05 smooth=2
 SHOW_AT       := 22
 SHOW_TMAX     := 0.3
 
@@ -54,7 +55,7 @@ $(OUT)/model.sgy $(OUT)/model.csv $(OUT)/scatterers.csv &: $(call uses,MODEL)
 	sf-model $(MODEL) outline=$(OUT)/model.csv bodies=$(OUT)/scatterers.csv > $(OUT)/model.sgy
 
 $(OUT)/clean.sgy: $(OUT)/model.sgy $(call uses,SOURCES RECEIVERS MODELLING)
-	sf-fdmod sources=$(SOURCES) receivers=$(RECEIVERS) $(MODELLING) < $< > $@
+	$(call heavy,fdmod sources=$(SOURCES) receivers=$(RECEIVERS) $(MODELLING)) < $< > $@
 
 $(OUT)/vibrograms.sgy $(OUT)/sweeps.sgy &: $(OUT)/clean.sgy $(call uses,FIELD)
 	sf-record $(FIELD) signatures=$(OUT)/sweeps.sgy < $< > $(OUT)/vibrograms.sgy

@@ -3,11 +3,11 @@
 SIDES   := positive negative sum mixed
 # The part of the line and of the waste in which velocities and densities are judged, on the model's grid.
 JUDGED  := x=8:24:0.25 dz=0.125 zmax=10.5
-RESULTS += $(addprefix $(OUT)/,model.png vibrograms.png sides.png side-stacks.png time.png depth.png velocity.png density.png)
-RESULTS += $(foreach set,$(DATA_SETS),$(addprefix $(OUT)/$(set).,bottom.csv scatterers.csv velocity.csv density.csv))
+RESULTS += $(addprefix $(OUT)/,model.png vibrograms.png sides.png side-stacks.png time.png depth.png images.png velocity.png density.png)
+RESULTS += $(foreach set,$(DATA_SETS),$(addprefix $(OUT)/$(set).,bottom.csv scatterers.csv focused.csv velocity.csv density.csv))
 RESULTS += $(OUT)/shots.fold.csv $(OUT)/virtual-mixed.fold.csv
 RESULTS += $(foreach side,$(SIDES),$(OUT)/virtual-$(side).likeness.csv) $(OUT)/side-stacks.csv $(OUT)/suppressed.csv $(OUT)/suppressed-full-band.csv
-truth    = overlay=$(OUT)/model.csv
+TRUTH    = overlay=$(OUT)/model.csv
 
 $(OUT)/model.png: $(OUT)/model.sgy
 	sf-plot $< out=$@
@@ -55,10 +55,10 @@ $(OUT)/%.depth.sgy: $(OUT)/%.stack.sgy $(call uses,SMOOTH DEPTHS)
 	sf-depth velocity=$(call velocity_of,$*) smooth=$(SMOOTH) $(DEPTHS) < $< > $@
 
 $(OUT)/time.png: $(STACKS) $(OUT)/model.sgy $(LOOK)
-	sf-plot $(STACKS) out=$@ tmax=$(SHOW_TMAX) $(labels) $(truth)
+	sf-plot $(STACKS) out=$@ tmax=$(SHOW_TMAX) $(labels) $(TRUTH)
 
 $(OUT)/depth.png: $(DATA_SETS:%=$(OUT)/%.depth.sgy)
-	sf-plot $^ out=$@ $(labels) $(truth)
+	sf-plot $^ out=$@ $(labels) $(TRUTH)
 
 # Before AGC, which would level what is being measured.
 $(OUT)/%.plain.sgy: $(OUT)/%.gathers.sgy $(STACKING) $(call uses,MIN_FOLD)
@@ -69,6 +69,9 @@ $(OUT)/%.bottom.csv: $(OUT)/%.plain.sgy $(OUT)/model.sgy $(call uses,SMOOTH DEPT
 
 $(OUT)/%.scatterers.csv: $(OUT)/%.plain.sgy $(OUT)/model.sgy
 	sf-measure points=$(OUT)/scatterers.csv reach=0.5 width=0.016 < $< > $@
+
+$(OUT)/%.focused.csv: $(OUT)/%.image.sgy $(OUT)/model.sgy
+	sf-measure points=$(OUT)/scatterers.csv reach=0.5 width=1 < $< > $@
 
 $(OUT)/%.fold.csv: $(OUT)/%.sgy
 	sf-sort cdp < $< | sf-stack | sf-gethdr x nhs > $@

@@ -50,6 +50,8 @@ STACK_BAND  :=
 # Subtraction: the band to keep out of the prediction, and options of sf-adaptsub.
 REJECT_BAND :=
 MATCHING    :=
+# Options of sf-surfsub, such as iterations=3. With any, it replaces the paper's single subtraction.
+SURFSUB     :=
 
 # Options of sf-gain before the stack, and of sf-velan. A VELOCITY (a number, or a table such as
 # edited picks) replaces the automatic picks. AGC is the window after the stack.
@@ -59,6 +61,9 @@ VELOCITY      :=
 STRETCH       := 1.5
 STRETCH_TAPER := 0.005
 AGC           :=
+
+# Options of sf-migrate, such as depth=20 smooth=3. With any, the three data sets are also migrated.
+MIGRATION :=
 
 # The source position and the last time in the figures.
 SHOW_AT   :=
@@ -72,7 +77,7 @@ ifeq ($(and $(SHOTS),$(SHOT_TABLE),$(RECEIVER_TABLE)),)
 $(error Name the data: SHOTS='field/*.seg2' SHOT_TABLE=shots.csv RECEIVER_TABLE=receivers.csv)
 endif
 
-all: $(STACKS) $(if $(VELOCITY),$(filter-out %/semblance.png %/picks.png,$(FIGURES)),$(FIGURES))
+all: $(STACKS) $(if $(MIGRATION),$(OUT)/images.png) $(if $(VELOCITY),$(filter-out %/semblance.png %/picks.png,$(FIGURES)),$(FIGURES))
 
 $(OUT)/records.sgy: $(call uses,SHOTS READ SHOT_TABLE RECEIVER_TABLE GEOMETRY VIBRATOR)
 	sf-read $(SHOTS) $(READ) | $(call step,sf-vibdecon,$(VIBRATOR)) \

@@ -28,8 +28,8 @@ $(OUT)/predicted.sgy: $(OUT)/shots.sgy $(call uses,LOSS REJECT_BAND NOTCH TOP_MU
 	sf-gain epow=$(LOSS) < $< | $(call step,sf-bandpass,$(if $(REJECT_BAND),reject=1 f=$(REJECT_BAND)) $(notch)) \
 	| $(call step,sf-mute,$(top_mute)) | sf-interferometry side=mixed > $@
 
-$(OUT)/cleaned.sgy: $(OUT)/shots.sgy $(OUT)/predicted.sgy $(call uses,MATCHING)
-	sf-adaptsub prediction=$(OUT)/predicted.sgy $(MATCHING) < $< > $@
+$(OUT)/cleaned.sgy: $(OUT)/shots.sgy $(OUT)/predicted.sgy $(call uses,MATCHING SURFSUB)
+	$(if $(SURFSUB),sf-surfsub $(SURFSUB),sf-adaptsub prediction=$(OUT)/predicted.sgy $(MATCHING)) < $< > $@
 
 $(OUT)/subtracted.sgy: $(OUT)/cleaned.sgy $(call uses,BAND RECORD_NOTCH TOP_MUTE BOTTOM_MUTE)
 	$(filter_recorded) < $< | $(call step,sf-mute,$(mutes)) > $@
@@ -52,6 +52,12 @@ finish_virtual = $(call step,sf-gain,$(call option,agc,$(AGC))) | $(call step,sf
 
 $(OUT)/interferometric.stack.sgy: $(OUT)/%.stack.sgy: $(OUT)/%.gathers.sgy $(STACKING) $(call uses,MIN_FOLD STACK_BAND)
 	$(call stack,$*) min-fold=$(MIN_FOLD) | $(finish_virtual) > $@
+
+# Step 7: prestack depth migration, with the velocities of the stack.
+$(OUT)/%.image.sgy: $(OUT)/%.sgy $(if $(VELOCITY),,$(OUT)/%.picks.csv) $(call uses,VELOCITY GAIN MIGRATION)
+	$(call step,sf-gain,$(GAIN)) < $< | $(call heavy,migrate velocity=$(call velocity_of,$*) $(MIGRATION)) > $@
+
+IMAGES := $(DATA_SETS:%=$(OUT)/%.image.sgy)
 
 # Figures.
 plot = sf-plot $(filter %.sgy %.csv,$^) out=$@ $(call option,tmax,$(SHOW_TMAX))
@@ -78,3 +84,6 @@ $(OUT)/picks.png: $(DATA_SETS:%=$(OUT)/%.picks.csv) $(LOOK)
 
 $(OUT)/stacks.png: $(STACKS) $(LOOK)
 	$(plot) $(labels)
+
+$(OUT)/images.png: $(IMAGES)
+	sf-plot $^ out=$@ $(labels) $(TRUTH)

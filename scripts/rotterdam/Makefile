@@ -42,7 +42,7 @@ $(OUT)/%.model.sgy $(OUT)/%.outline.csv: $(call uses,MODEL $(MODELS))
 	sf-model $(MODEL) $($*) outline=$(OUT)/$*.outline.csv > $(OUT)/$*.model.sgy
 
 $(MODELS:%=$(OUT)/%.shots.sgy): $(OUT)/%.shots.sgy: $(OUT)/%.model.sgy $(call uses,SURVEY RECORDING)
-	sf-fdmod $(SURVEY) $(RECORDING) top=absorbing < $< > $@
+	$(call heavy,fdmod $(SURVEY) $(RECORDING) top=absorbing) < $< > $@
 
 $(OUT)/free.shots.sgy: $(OUT)/base.model.sgy $(call uses,SURVEY RECORDING)
 	sf-fdmod $(SURVEY) $(RECORDING) top=free < $< > $@
@@ -113,7 +113,7 @@ $(OUT)/field.model.sgy $(OUT)/field.outline.csv &: $(HERE)field.toml
 	sf-model $< outline=$(OUT)/field.outline.csv > $(OUT)/field.model.sgy
 
 $(OUT)/field.sgy: $(OUT)/field.model.sgy $(call uses,FIELD FIELD_FLAWS)
-	sf-fdmod $(FIELD) < $< | sf-mute top=line:0.015,125 taper=0.005 | sf-record $(FIELD_FLAWS) \
+	$(call heavy,fdmod $(FIELD)) < $< | sf-mute top=line:0.015,125 taper=0.005 | sf-record $(FIELD_FLAWS) \
 	| sf-mute velocity=$< top=reflector:4,-0.016 bottom=reflector:6,0.016 taper=0.005 > $@
 
 $(OUT)/field-sources.sgy $(OUT)/field-receivers.sgy: $(OUT)/field-%.sgy: $(OUT)/field.sgy

@@ -14,13 +14,12 @@ from seisflow.core import keys
 from seisflow.core.errors import InputError, UsageError, warn
 from seisflow.core.fourier import dominant_frequency
 from seisflow.core.geometry import nearest, spacing
-from seisflow.core.sampling import padded_cut
 from seisflow.core.store import TraceStore, groups
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
 from seisflow.core.types import Array
 from seisflow.formats.reading import open_stream
-from seisflow.signal.adaptive import Matching, best_lag, match
+from seisflow.signal.adaptive import Matching, lined_up, match
 
 #: Default lengths, in dominant periods.
 _FILTER, _WINDOW = 1.0, 6.0
@@ -65,12 +64,7 @@ class _Prediction:
             warn(f"{self._path} has no trace at some of the receivers, which are left as they are")
         samples = self._store.take(rows).onto(shot.axis).samples * paired[:, None]
         further = np.abs(x - self._data.key(shot, "source_x")) - np.abs(x - self._source_x[index])
-        for sign in (1, -1):
-            side = paired & (sign * further > 0.75 * self._spacing + 1e-4)
-            if side.any():
-                lag = best_lag(shot.samples[side], samples[side], sign)
-                samples[side] = padded_cut(samples[side], -lag, shot.axis.n - lag)
-        return samples
+        return lined_up(shot.samples, samples, further, self._spacing)
 
 
 @command

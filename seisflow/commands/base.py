@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import importlib
 import re
 from collections.abc import Callable, Iterable
 from typing import IO, Any, TypeAlias
 
 import click
 
-from seisflow.commands import NAMES
 from seisflow.commands.types import InputFile, OutputFile
-from seisflow.core.errors import UsageError, suggestion
+from seisflow.core.errors import UsageError
 from seisflow.core.stream import Stream
 from seisflow.core.table import Table
 from seisflow.formats.options import ReadOptions
@@ -57,6 +55,7 @@ class Command(click.Command):
         self.function = function
         self.parameters = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
         self.filters = "stream" in self.parameters
+        self.reads = self.filters or "standard_input" in self.parameters
         #: Rewrites Seismic Unix's own spellings, given and returning the `key=value` pairs.
         self.dialect: Callable[[dict[str, str]], dict[str, str]] = dict
         params: list[click.Parameter] = list(reversed(getattr(function, "__click_params__", [])))
@@ -66,7 +65,7 @@ class Command(click.Command):
         target = "Write this file, whole or not at all. The default is stdout."
         params.append(click.Option(["--out", "-o"], type=OutputFile(), help=target))
         super().__init__(
-            function.__module__.rpartition(".")[2],
+            function.__name__,
             params=params,
             help=function.__doc__,
             context_settings={
@@ -104,13 +103,3 @@ class Command(click.Command):
 
 def command(function: Callable[..., Result]) -> Command:
     return Command(function)
-
-
-def load(name: str) -> Command:
-    """The command `name` or `sf-name`. Its module is imported now, and no other command's."""
-    bare = name.removeprefix("sf-")
-    if bare not in NAMES:
-        hint = suggestion(bare, NAMES, "run sf to list the commands")
-        raise UsageError(f"there is no command {name!r}{hint}")
-    module = importlib.import_module(f"seisflow.commands.{bare}")
-    return next(value for value in vars(module).values() if isinstance(value, Command))

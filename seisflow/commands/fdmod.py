@@ -21,6 +21,8 @@ from seisflow.commands.types import (
     OutputFile,
     Seconds,
     Seed,
+    Shard,
+    ShardType,
     choice,
 )
 from seisflow.core.axis import Axis
@@ -137,6 +139,12 @@ def _in_model(points: Array, depth: float, plan: bool) -> Array:
     type=Numbers("SECONDS,...", Number(least=0)),
     help="Their times. The default is each quarter of --tmax.",
 )
+@click.option(
+    "--shard",
+    type=ShardType(),
+    default="1/1",
+    help="Model only part I of N of the shots. sf-cat joins the parts.",
+)
 def fdmod(
     standard_input: StandardInput,
     model: str,
@@ -162,6 +170,7 @@ def fdmod(
     order: str,
     snapshots: str | None,
     snapshot_times: tuple[float, ...] | None,
+    shard: Shard,
 ) -> Stream:
     """Model shot records by finite differences.
 
@@ -207,15 +216,16 @@ def fdmod(
         )
         for shot in range(len(planned))
     ]
-    records = shot_records(earth, medium, pulse, axis, shots)
+    records = shot_records(earth, medium, pulse, axis, shots, shard.of(len(shots)))
     if snapshots:
         times = snapshot_times or [tmax * quarter / 4 for quarter in range(1, 5)]
         fields = Simulation(earth, medium, pulse, axis, shots[:1]).run(shots[0], times)[1]
         save(as_segy(grids_as_stream(earth, fields, "snapshots")), snapshots)
 
     def blocks() -> Iterator[Traces]:
-        done = 0
-        for shot, samples in enumerate(records):
+        first = shard.of(len(shots)).start
+        done = sum(len(shot.receivers) for shot in shots[:first])
+        for shot, samples in enumerate(records, first):
             own = planned.headers(shot, done, errors[shot] if headers == "true" else 0.0)
             yield Traces(
                 samples, own.replace(sdepth=source_depth, gelev=own["gelev"] - receiver_depth), axis

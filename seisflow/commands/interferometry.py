@@ -10,7 +10,18 @@ import numpy as np
 
 from seisflow.commands.base import command
 from seisflow.commands.surveys import StoredSurvey
-from seisflow.commands.types import Count, Duration, Fraction, Length, Positions, Size, choice
+from seisflow.commands.types import (
+    Count,
+    Duration,
+    Fraction,
+    InputFile,
+    Length,
+    Positions,
+    Shard,
+    ShardType,
+    Size,
+    choice,
+)
 from seisflow.commands.zero_offset import Sums, reciprocal
 from seisflow.core import keys
 from seisflow.core.arrays import ramp
@@ -19,12 +30,21 @@ from seisflow.core.errors import InputError, UsageError
 from seisflow.core.fourier import dominant_frequency, fast_length, irfft
 from seisflow.core.geometry import Line, nearest
 from seisflow.core.headers import Headers
+from seisflow.core.store import TraceStore
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
 from seisflow.core.types import Array
-from seisflow.interferometry.correlation import METHODS, Retrieval, virtual_gathers
+from seisflow.formats.reading import open_stream
+from seisflow.interferometry.correlation import (
+    METHODS,
+    Retrieval,
+    VirtualGather,
+    traces_before,
+    virtual_gathers,
+)
 from seisflow.interferometry.ghosts import power_spectra
 from seisflow.interferometry.sides import SIDES, choose
+from seisflow.interferometry.survey import Survey
 
 
 def _virtual_line(line: Line, receiver_x: Array) -> Line:
@@ -36,13 +56,31 @@ def _virtual_line(line: Line, receiver_x: Array) -> Line:
     return replace(line, first_bin=line.first_bin - line.bin / 2) if on_edges else line
 
 
+def _incoming(stored: StoredSurvey, path: str, memory: int) -> Survey:
+    store, survey = TraceStore(open_stream(path), memory), stored.survey
+    theirs, ours = (
+        keys.columns(each.headers, ("sx", "sy", "gx", "gy")) for each in (store, stored.store)
+    )
+    if store.axis != survey.axis or not np.array_equal(theirs, ours):
+        raise InputError(
+            f"{path} must hold the same traces as the data, in the same order and with the same "
+            "times"
+        )
+    return Survey(
+        survey.axis,
+        survey.source_x,
+        survey.receiver_x,
+        survey.sources,
+        survey.receivers,
+        lambda traces: store[stored.rows[traces]],
+    )
+
+
 def _virtual_shots(
-    stored: StoredSurvey, how: Retrieval, chosen: Array | None, line: Line
+    stored: StoredSurvey, gathers: Iterator[VirtualGather], axis: Axis, line: Line, done: int
 ) -> Iterator[Traces]:
-    axis = how.axis(stored.survey.axis)
     east, north, height = (stored.receivers[name] for name in ("gx", "gy", "gelev"))
-    done = 0
-    for gather in virtual_gathers(stored.survey, how, chosen):
+    for gather in gathers:
         a, b = gather.source, gather.receivers
         numbers = done + 1 + np.arange(len(b))
         headers = Headers.new(
@@ -95,7 +133,8 @@ def _autocorrelations(stream: Stream, how: Retrieval) -> Stream:
     "--method",
     type=choice(*METHODS),
     default="correlation",
-    help="Coherence whitens both traces; deconvolution divides by the virtual source's.",
+    help="Coherence whitens both traces; deconvolution divides by the virtual source's; "
+    "mdd deconvolves all virtual sources at once.",
 )
 @click.option("--side", type=choice(*SIDES), default="mixed", help="Which lags make the result.")
 @click.option(
@@ -133,6 +172,18 @@ def _autocorrelations(stream: Stream, how: Retrieval) -> Stream:
     help="That wavelet's reach each side of lag zero. The default is 1.5 dominant periods.",
 )
 @click.option(
+    "--incident",
+    type=InputFile(),
+    help="For mdd: the incoming part of the same traces, such as their muted first arrivals. "
+    "Without it, the correlations within --wavelet-window of lag zero are the blur to remove.",
+)
+@click.option(
+    "--shard",
+    type=ShardType(),
+    default="1/1",
+    help="Only part I of N of the virtual sources. sf-cat joins the parts.",
+)
+@click.option(
     "--water-level",
     type=Fraction,
     default=0.01,
@@ -151,6 +202,8 @@ def interferometry(
     tmax: float | None,
     remove_wavelet: bool,
     wavelet_window: float | None,
+    incident: str | None,
+    shard: Shard,
     water_level: float,
     memory: int,
 ) -> Stream:
@@ -167,6 +220,9 @@ def interferometry(
       stationary            only sources not between A and B, each on its causal side
       both                  two-sided, from a negative time
 
+    A convolution has one side, and with stationary sums only the sources from A to B. For mdd,
+    mixed and stationary mean positive.
+
     Reads: sx, sy, gx, gy, gelev. Sets: fldr and ep (A's number along the line), tracf (B's),
     nvs (the sources summed), positions, offset, cdp, delrt.
 
@@ -181,14 +237,26 @@ def interferometry(
         wavelet_window = 1.5 / dominant_frequency(head.samples, axis.step)
     lags = Axis.reaching(tmax, axis.step).n if tmax else None
     how = Retrieval(method, side, min_sources, lags, water_level, wavelet_window, memory * 3 // 4)
+    if (incident and method != "mdd") or (auto and shard.parts > 1):
+        raise UsageError("--incident is for --method mdd, and --shard is not for --auto")
     if auto:
         return _autocorrelations(stream, how)
     stored = StoredSurvey.of(stream, memory // 2)
     receiver_x = stored.survey.receiver_x
     line = _virtual_line(stream.line or Line(), receiver_x)
-    chosen = None if virtual_sources is None else nearest(receiver_x, virtual_sources)
+    chosen = (
+        np.arange(len(receiver_x))
+        if virtual_sources is None
+        else np.unique(nearest(receiver_x, virtual_sources))
+    )
+    incoming = _incoming(stored, incident, memory // 2) if incident else None
     if len(receiver_x) == 1 and len(stored.rows) > 1 and not stored.receivers["gx"].any():
         raise InputError(keys.NO_GEOMETRY)
-    result = stream.with_blocks(_virtual_shots(stored, how, chosen, line), how.axis(axis))
+    gathers = virtual_gathers(stored.survey, how, chosen, incoming, shard.of(len(chosen)))
+    before = traces_before(stored.survey, how, chosen[: shard.of(len(chosen)).start])
+    result = stream.with_blocks(
+        _virtual_shots(stored, gathers, how.axis(axis), line, before), how.axis(axis)
+    )
     lacking = f"no pair of receivers has {min_sources} sources in common; lower --min-sources"
-    return replace(result, line=line).not_empty(lacking)
+    result = replace(result, line=line)
+    return result.not_empty(lacking) if shard.parts == 1 else result

@@ -58,7 +58,7 @@ def _from_table(stream: Stream, path: str) -> Stream:
             matched = matched or bool((rows >= 0).any())
             yield _shifted(block, shifts[rows])
         if not matched:
-            raise InputError(f"no trace matches a row of {path} by {','.join(names)}")
+            warn(f"no trace matches a row of {path} by {','.join(names)}")
 
     return keyed.with_blocks(blocks())
 

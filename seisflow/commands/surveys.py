@@ -39,7 +39,10 @@ class StoredSurvey:
     @classmethod
     def of(cls, stream: Stream, memory: int) -> StoredSurvey:
         """From located traces in any order. Repeats at one position are separate sources."""
-        store = TraceStore(stream, memory)
+        return cls.within(TraceStore(stream, memory), stream)
+
+    @classmethod
+    def within(cls, store: TraceStore, stream: Stream) -> StoredSurvey:
         rows = np.flatnonzero(store.live)
         if not len(rows):
             raise InputError("every trace is dead")

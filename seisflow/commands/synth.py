@@ -52,6 +52,12 @@ Values = tuple[tuple[float, ...], ...]
     "Hz).",
 )
 @click.option(
+    "--surface-scatterer",
+    type=Numbers("X,Y[,STRENGTH]"),
+    multiple=True,
+    help="A point that scatters each surface wave; the default strength is 0.5.",
+)
+@click.option(
     "--q", type=Number(positive=True), help="Quality factor. By default there is no loss."
 )
 @recording_options("where a wavelet's peak is 1")
@@ -68,6 +74,7 @@ def synth(
     reflection: Values,
     diffraction: Values,
     surface_wave: Values,
+    surface_scatterer: Values,
     q: float | None,
     **recording: Any,
 ) -> Stream:
@@ -94,6 +101,10 @@ def synth(
     kinds = (analytic.Direct, analytic.Reflection, analytic.Diffraction, analytic.SurfaceWave)
     given = zip(kinds, (direct, reflection, diffraction, surface_wave), strict=True)
     events: list[analytic.Event] = [kind(*values) for kind, several in given for values in several]
+    waves = [analytic.SurfaceWave(*values) for values in surface_wave]
+    events += [
+        analytic.ScatteredWave(wave, *point) for wave in waves for point in surface_scatterer
+    ]
     field = Recording(**recording)
     if not events and not field.noise and not field.hum:
         events = [analytic.Reflection(0.15, 200.0), analytic.Reflection(0.3, 250.0, 0.6)]

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -12,6 +13,10 @@ class InputError(ValueError):
 
 class UsageError(InputError):
     """A wrong call: options that are missing, or that contradict each other."""
+
+
+class EmptyError(InputError):
+    """There are no traces left to work on."""
 
 
 class InputWarning(UserWarning):
@@ -37,3 +42,13 @@ def listing(values: Iterable[float], most: int = 8) -> str:
     items = [f"{value:.10g}" for value in values]
     tail = f" and {len(items) - most} more" if len(items) > most else ""
     return ", ".join(items[:most]) + tail
+
+
+@contextmanager
+def stage(name: str) -> Iterator[None]:
+    """Note on an error which stage raised it, unless an earlier one already has."""
+    try:
+        yield
+    except Exception as error:
+        vars(error).setdefault("stage", name)
+        raise

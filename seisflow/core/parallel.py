@@ -6,6 +6,7 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from itertools import chain, islice
 from typing import TypeVar
 
@@ -31,6 +32,14 @@ def thread_count() -> int:
     return cores or 1
 
 
+@cache
+def _single_threaded_blas() -> None:
+    """BLAS's own threads, called from several of ours, would spend their time waiting."""
+    from threadpoolctl import threadpool_limits
+
+    threadpool_limits(1, "blas")
+
+
 def ordered_map(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
     """`map` on all cores, a few items ahead of the consumer. Inside a worker it is plain `map`."""
     threads = thread_count()
@@ -44,6 +53,8 @@ def ordered_map(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterat
 
     from concurrent.futures import ThreadPoolExecutor
 
+    if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
+        _single_threaded_blas()
     pool = ThreadPoolExecutor(threads, _WORKER)
     try:
         pending = deque(pool.submit(work, item) for item in islice(items, 2 * threads))

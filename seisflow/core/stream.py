@@ -9,7 +9,7 @@ from itertools import chain, islice, pairwise
 
 from seisflow.core import keys
 from seisflow.core.axis import Axis
-from seisflow.core.errors import InputError, warn
+from seisflow.core.errors import EmptyError, InputError, warn
 from seisflow.core.geometry import Line
 from seisflow.core.headers import Headers
 from seisflow.core.parallel import ordered_map, slices
@@ -95,7 +95,7 @@ class Stream:
             if count >= wanted:
                 break
         if not parts:
-            raise InputError(NO_TRACES)
+            raise EmptyError(NO_TRACES)
         return Traces.join(parts).take(slice(wanted)), replace(self, source=chain(seen, source))
 
     def require(self, domain: str) -> Stream:
@@ -111,7 +111,7 @@ class Stream:
             for block in self:
                 yield block
             if block is None:
-                raise InputError(message)
+                raise EmptyError(message)
 
         return self.with_blocks(blocks())
 
@@ -191,7 +191,7 @@ class Stream:
         """All the traces in memory."""
         blocks = list(self.aligned())
         if not blocks:
-            raise InputError(NO_TRACES)
+            raise EmptyError(NO_TRACES)
         return Traces.join(blocks)
 
     def pieces(self, names: tuple[str, ...]) -> Iterator[tuple[Traces, list[int], bool]]:

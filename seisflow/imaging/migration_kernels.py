@@ -87,7 +87,7 @@ def migrate(
     (step, x) times `per_slowness[frequency]` is a row of the `table` of operators.
     """
     half, steps = table.shape[1] - 1, len(slowness) // max(len(image) - 1, 1)
-    deconvolve = np.any(floors != 0)
+    deconvolve = bool(np.any(floors != 0))
     flush_denormals(True)
     for frequency in range(len(records)):
         field, spare = work[0], work[1]

@@ -13,16 +13,19 @@ from operator import iadd
 
 import numpy as np
 
-from seisflow.core import progress
+from seisflow.core import limits, progress
 from seisflow.core.arrays import ratio, unit_scale
 from seisflow.core.axis import Axis
-from seisflow.core.fourier import fast_length, irfft, rfft
+from seisflow.core.fourier import dominant_frequency, fast_length, irfft, rfft
+from seisflow.core.geometry import spacing
 from seisflow.core.parallel import for_each, ordered_map, slices, thread_count
 from seisflow.core.types import Array
 from seisflow.interferometry import sides
+from seisflow.interferometry.deconvolution import deblurred, deconvolve
 from seisflow.interferometry.survey import Survey
 
-METHODS = ("correlation", "coherence", "deconvolution")
+METHODS = ("correlation", "coherence", "deconvolution", "convolution", "mdd")
+_TWO_FACTORS = ("deconvolution", "convolution")
 _PANEL = 16
 
 
@@ -46,7 +49,11 @@ class Retrieval:
     def axis(self, recorded: Axis) -> Axis:
         lags = self.lags or recorded.n
         one_sided = Axis(lags, recorded.step)
-        return one_sided.cut(1 - lags, lags) if self.side == "both" else one_sided
+        return (
+            one_sided.cut(1 - lags, lags)
+            if self.side == "both" and self.method != "convolution"
+            else one_sided
+        )
 
 
 @dataclass(frozen=True)
@@ -61,8 +68,8 @@ class VirtualGather:
 
 def weighted(spectra: Array, method: str, water_level: float) -> tuple[Array, Array]:
     """The virtual source's and the receiver's factor. Frequency is the last axis."""
-    if method == "correlation":
-        return spectra, spectra
+    if method in ("correlation", "convolution"):
+        return spectra if method == "correlation" else spectra.conj(), spectra
     power = spectra.real**2 + spectra.imag**2
     power += water_level * power.mean(axis=-1, keepdims=True)
     if method == "deconvolution":
@@ -86,7 +93,7 @@ class _Spectra:
         self.sources, self.receivers = sources, receivers
         shape = (length // 2 + 1, len(sources), len(receivers))
         self.right = np.zeros(shape, np.complex64)
-        self.left = np.zeros(shape, np.complex64) if how.method == "deconvolution" else self.right
+        self.left = np.zeros(shape, np.complex64) if how.method in _TWO_FACTORS else self.right
 
         def transform(index: int) -> None:
             columns, samples = survey.record(sources[index], receivers)
@@ -113,10 +120,10 @@ def _products(
     virtual, real = _span(spectra.receivers, panel), _span(spectra.receivers, receivers)
     left = spectra.left[:, rows, virtual].conj()
     right = spectra.right[:, rows, real]
-    if side != "stationary":
+    if side not in ("stationary", "between"):
         return left.swapaxes(1, 2) @ right
     x = survey.receiver_x[spectra.receivers]
-    return sides.stationary_sum(
+    return (sides.stationary_sum if side == "stationary" else sides.sum_between)(
         left, right, survey.source_x[spectra.sources[rows]], x[virtual], x[real]
     )
 
@@ -147,23 +154,51 @@ def _without_wavelet(
     )
 
 
+def _side_of(how: Retrieval) -> str:
+    if how.method == "convolution":
+        return "between" if how.side == "stationary" else "positive"
+    return "positive" if how.method == "mdd" else how.side
+
+
+def traces_before(survey: Survey, how: Retrieval, earlier: Array) -> int:
+    """How many traces the gathers of these virtual sources hold."""
+    total = 0
+    for part in slices(len(earlier), _PANEL):
+        sources = survey.sources_of(earlier[part])
+        receivers = survey.receivers_of(sources)
+        live, x = survey.live(sources, receivers), survey.receiver_x[receivers]
+        counts = sides.weights(
+            _side_of(how), live, survey.source_x[sources], x, earlier[part] - receivers[0]
+        )[0]
+        total += int(np.sum(counts >= max(1, how.min_sources)))
+    return total
+
+
 class _Correlator:
     """Works through panels of neighbouring virtual sources, within the memory allowed."""
 
-    def __init__(self, survey: Survey, how: Retrieval, wanted: Array) -> None:
+    def __init__(self, survey: Survey, how: Retrieval, chosen: Array, wanted: Array) -> None:
         self.survey, self.how, self.wanted = survey, how, wanted
         n = survey.axis.n
         self.lags = how.lags or n
-        plain = how.method == "correlation" and not how.wavelet
+        plain = how.method in ("correlation", "convolution") and not how.wavelet
         self.length = fast_length(n + self.lags - 1 if plain else 2 * max(n, self.lags))
+        if how.method == "convolution":
+            self.length = fast_length(
+                2 * n + self.lags + int(2 * abs(survey.axis.start) / survey.axis.step)
+            )
         self.scale = unit_scale(survey.record(0, np.arange(len(survey.receiver_x)))[1])
         self.unscale = self.scale**-2 if plain else 1.0
         cell_bytes = 8 * (self.length // 2 + 1)
-        self.cells = max(1, how.memory // (4 if how.method == "deconvolution" else 2) // cell_bytes)
+        self.cells = max(1, how.memory // (4 if how.method in _TWO_FACTORS else 2) // cell_bytes)
         in_flight = 8 * thread_count() * survey.widest * cell_bytes
         width = int(np.clip(how.memory // 2 // in_flight, 1, _PANEL))
-        parts = np.split(wanted, np.flatnonzero(np.diff(wanted // width)) + 1)
-        self.panels = [np.arange(part[0], part[-1] + 1) for part in parts]
+        # A part of the work keeps the panels of the whole, and so its very samples.
+        parts = np.split(chosen, np.flatnonzero(np.diff(chosen // width)) + 1)
+        self.panels = [
+            np.arange(part[0], part[-1] + 1) for part in parts if np.isin(part, wanted).any()
+        ]
+        self.side = _side_of(how)
 
     def spectra(self, sources: Array, receivers: Array) -> _Spectra:
         return _Spectra(self.survey, sources, receivers, self.length, self.scale, self.how)
@@ -187,13 +222,17 @@ class _Correlator:
         sources = survey.sources_of(panel)
         receivers = survey.receivers_of(sources)
         total = reduce(
-            iadd, (_products(part, survey, panel, receivers, how.side) for part in batches)
+            iadd, (_products(part, survey, panel, receivers, self.side) for part in batches)
         )
         own, x = panel - receivers[0], survey.receiver_x[receivers]
         counts, positive, negative = sides.weights(
-            how.side, survey.live(sources, receivers), survey.source_x[sources], x, own
+            self.side, survey.live(sources, receivers), survey.source_x[sources], x, own
         )
         total *= (self.unscale * ratio(1.0, counts)).astype(np.float32)
+        if how.method == "convolution":
+            # Start times add up in a convolution, where a correlation cancels them.
+            turns = 2 * survey.axis.start * np.fft.rfftfreq(self.length, survey.axis.step)
+            total *= np.exp(-2j * np.pi * turns).astype(np.complex64)[:, None, None]
         if how.wavelet:
             pulses = total[:, np.arange(len(panel)), own]
             total = _without_wavelet(
@@ -206,7 +245,7 @@ class _Correlator:
                 spectra = total[:, row] if len(kept) == len(x) else total[:, row, kept]
                 circular = irfft(spectra.T, self.length)
                 samples = sides.choose(
-                    circular, self.lags, how.side, positive[row, kept], negative[row, kept]
+                    circular, self.lags, self.side, positive[row, kept], negative[row, kept]
                 )
                 gathers.append(
                     VirtualGather(int(panel[row]), receivers[kept], samples, counts[row, kept])
@@ -214,14 +253,69 @@ class _Correlator:
         return gathers
 
 
-def virtual_gathers(
-    survey: Survey, how: Retrieval, chosen: Array | None = None
+def _deconvolved(
+    survey: Survey, how: Retrieval, wanted: Array, incoming: Survey | None
 ) -> Iterator[VirtualGather]:
-    """A gather for each receiver, or each of the `chosen` ones, divided by the sources summed.
+    """MDD, scaled so that a sum over receivers and times, times dx and dt, is the integral."""
+    axis, lags = survey.axis, how.lags or survey.axis.n
+    sources, receivers, length = (
+        np.arange(len(survey.source_x)),
+        np.arange(len(survey.receiver_x)),
+        fast_length(2 * max(axis.n, lags)),
+    )
+    limits.check_memory(
+        8 * length * len(receivers) * (len(sources) + 3 * len(receivers)), "the survey"
+    )
+    first = survey.record(0, receivers)[1]
+    recorded, *known = (
+        _Spectra(each, sources, receivers, length, unit_scale(first), Retrieval()).right
+        for each in (survey, incoming)
+        if each
+    )
+    if known:
+        response = deconvolve(known[0], recorded, how.water_level)
+    else:
+        response = deblurred(
+            recorded,
+            length,
+            (how.wavelet or 1.5 / dominant_frequency(first, axis.step)) / axis.step,
+            how.water_level,
+        )
+    live = survey.live(sources, receivers).astype(np.float32)
+    counts, scale = (live.T @ live).astype(int), 1 / (axis.step * (spacing(survey.receiver_x) or 1))
+    for source in wanted:
+        kept = np.flatnonzero(counts[source] >= how.min_sources)
+        positive, negative = (
+            np.full(len(kept), how.side in names)
+            for names in (set(sides.SIDES) - {"negative"}, {"negative", "sum"})
+        )
+        if len(kept):
+            samples = sides.choose(
+                irfft(response[:, source, kept].T * scale, length),
+                lags,
+                how.side,
+                positive,
+                negative,
+            )
+            yield VirtualGather(int(source), kept, samples, counts[source, kept])
 
-    Pairs with fewer than `how.min_sources` live sources in common are left out.
+
+def virtual_gathers(
+    survey: Survey,
+    how: Retrieval,
+    chosen: Array | None = None,
+    incoming: Survey | None = None,
+    part: slice = slice(None),
+) -> Iterator[VirtualGather]:
+    """A gather for each receiver, or a `part` of the `chosen` ones, over the sources summed.
+
+    Pairs with fewer than `how.min_sources` live sources in common are left out. MDD deconvolves by
+    the `incoming` field of the same traces, if that is known.
     """
     wanted = np.arange(len(survey.receiver_x)) if chosen is None else np.unique(chosen)
-    correlator = _Correlator(survey, how, wanted)
+    if how.method == "mdd":
+        yield from _deconvolved(survey, how, wanted[part], incoming)
+        return
+    correlator = _Correlator(survey, how, wanted, wanted[part])
     for gathers in progress.track(correlator.results(), len(correlator.panels), "panel"):
         yield from gathers

@@ -38,6 +38,8 @@ def weights(
         only_negative = (3 * acausal >= 2 * common) & (apart != 0)
         return common.astype(int), ~only_negative, ~only_positive
     counts = np.where(apart == 0, common, causal + acausal) if side == "stationary" else common
+    if side == "between":
+        counts = common - causal - np.where(apart == 0, below[:, virtual].T @ present, acausal)
     return counts.astype(int), always & (side != "negative"), always & (side in ("negative", "sum"))
 
 
@@ -62,6 +64,23 @@ def stationary_sum(
             total[..., span] += part * (sign * apart[:, span] > 0)
     rows, columns = np.nonzero(apart == 0)
     total[:, rows, columns] = (left[..., rows] * right[..., columns]).sum(axis=1)
+    return total
+
+
+def sum_between(
+    left: Array, right: Array, source_x: Array, virtual_x: Array, receiver_x: Array
+) -> Array:
+    """The sum over the sources from A to B, which are the stationary ones in a convolution."""
+    total = np.zeros((len(left), len(virtual_x), len(receiver_x)), np.complex64)
+    for sign, pairs in (
+        (1, receiver_x >= virtual_x[:, None]),
+        (-1, receiver_x < virtual_x[:, None]),
+    ):
+        past_a, before_b = (
+            sign * way * (source_x[:, None] - x) >= 0
+            for way, x in ((1, virtual_x), (-1, receiver_x))
+        )
+        total += ((left * past_a).swapaxes(1, 2) @ (right * before_b)) * pairs
     return total
 
 

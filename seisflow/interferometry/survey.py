@@ -27,7 +27,7 @@ class Survey:
         read: Callable[[Array], Array],
     ) -> None:
         self.axis, self.source_x, self.receiver_x, self._read = axis, source_x, receiver_x, read
-        self._receivers = receivers
+        self.sources, self.receivers = sources, receivers
         order = np.lexsort((receivers, sources))
         self._records = np.split(order, np.flatnonzero(np.diff(sources[order])) + 1)
         self._first = np.array([receivers[rows[0]] for rows in self._records])
@@ -53,7 +53,7 @@ class Survey:
 
     def _within(self, source: int, receivers: Array) -> tuple[Array, Array]:
         rows = self._records[source]
-        columns = self._receivers[rows] - receivers[0]
+        columns = self.receivers[rows] - receivers[0]
         inside = (columns >= 0) & (columns < len(receivers))
         return columns[inside], rows[inside]
 

@@ -91,6 +91,23 @@ class SurfaceWave:
         return distance * slowness, self.amplitude / np.sqrt(np.maximum(distance, 1))
 
 
+@dataclass(frozen=True)
+class ScatteredWave:
+    """A surface wave that goes by way of a scatterer at (x, y)."""
+
+    wave: SurfaceWave
+    x: float
+    y: float
+    strength: float = 0.5
+
+    def arrival(self, sources: Array, receivers: Array, frequencies: Array) -> tuple[Array, Array]:
+        (down, first), (up, second) = (
+            self.wave.arrival(end, np.array([self.x, self.y]), frequencies)
+            for end in (sources, receivers)
+        )
+        return down + up, self.strength * first * second / (self.wave.amplitude or 1)
+
+
 def records(
     events: Sequence[Event],
     sources: Array,

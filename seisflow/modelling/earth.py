@@ -35,7 +35,7 @@ class Earth:
 
     @property
     def slowest(self) -> float:
-        """The lowest velocity of a patch three cells wide. Cells on the edge of a void are slower."""
+        """The lowest velocity of a patch three cells wide. A void's edge cells are slower."""
         patches = self.velocity
         for _ in range(2):
             patches = (

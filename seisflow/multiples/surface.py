@@ -24,6 +24,7 @@ from seisflow.core.parallel import for_each, slices
 from seisflow.core.sampling import padded_cut
 from seisflow.core.types import Array
 from seisflow.signal.adaptive import Matching, match
+from seisflow.signal.whitening import smooth_spectrum
 
 _BATCH_BYTES = 2**27
 _FITTED_SAMPLES = 200_000
@@ -105,14 +106,6 @@ def predict(line: Line, primaries: Array, out: Array) -> None:
                 out[part, rows] = irfft(chosen * delay, length)[:, : axis.n]
 
 
-def _smooth_spectrum(samples: Array, length: int, reach: float) -> Array:
-    power = np.mean(np.abs(rfft(samples.astype(float), length)) ** 2, axis=0)
-    lags = np.minimum(np.arange(length), length - np.arange(length))
-    return np.sqrt(
-        np.abs(np.fft.rfft(np.fft.irfft(power, length) * np.exp(-((lags / reach) ** 2))).real)
-    )
-
-
 def surface_operator(data: Array, predicted: Array, period: float, length: int) -> Array:
     """The spectra of A, one for each part of the prediction. `period` is in samples.
 
@@ -120,7 +113,7 @@ def surface_operator(data: Array, predicted: Array, period: float, length: int) 
     weight to where little is left, and so is not swayed by primaries that cross a multiple.
     """
     n = data.shape[1]
-    wanted, found = (_smooth_spectrum(each, length, 1.5 * period) for each in (data, predicted[0]))
+    wanted, found = (smooth_spectrum(each, length, 1.5 * period) for each in (data, predicted[0]))
     colour = wanted * found / (found**2 + 1e-5 * found.max() ** 2 + 1e-300)
     shaped = irfft(rfft(predicted.astype(float), length) * colour, length)[..., :n]
     sizes = np.sqrt(np.mean(shaped**2, axis=(1, 2))) + 1e-300

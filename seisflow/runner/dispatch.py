@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import os
 from contextlib import suppress
+from dataclasses import replace
 
 from seisflow import __version__
-from seisflow.commands import NAMES
-from seisflow.commands.base import load
 from seisflow.runner import arguments, execution
+from seisflow.runner.catalogue import NAMES, load
 from seisflow.runner.execution import Console
 
 _HELP = ("--help", "-h")
@@ -16,7 +16,7 @@ _HELP = ("--help", "-h")
 
 def program_name(words: list[str]) -> str:
     name = words[0].removeprefix("sf-") if words else ""
-    return f"sf-{name}" if name in NAMES else "sf"
+    return "sf run" if name == "run" else f"sf-{name}" if name in NAMES else "sf"
 
 
 def _show(text: str, console: Console) -> int:
@@ -39,9 +39,27 @@ def dispatch(words: list[str], console: Console) -> int:
     if not words or words[0] in ("help", *_HELP):
         return _show(_manual(words[1:]), console)
     name, *rest = words
+    if name == "--task":
+        from pathlib import Path
+
+        from seisflow.runner.batch.job import run_task
+
+        run_task(Path(rest[0]), int(rest[1]))
+        return 0
     command = load(name)
-    reads = {"stream", "standard_input"} & set(command.parameters)
-    bare = not rest and (console.input.isatty() if reads else os.isatty(console.output))
+    bare = not rest and (console.input.isatty() if command.reads else os.isatty(console.output))
     if bare or any(word in _HELP for word in rest):
         return _show(_manual([name]), console)
-    return execution.run([arguments.parse(command, rest)], console)
+    call = arguments.parse(command, rest)
+    if "pipeline" not in call.params:
+        return execution.run([call], console)
+    from seisflow.runner import pipeline
+
+    text = call.params["pipeline"]
+    stages = pipeline.parse(text if isinstance(text, str) else " ".join(text))
+    stages[-1] = replace(stages[-1], out=call.out or stages[-1].out)
+    if command.name == "run":
+        # Its stages are run as they stand, so that the history is that of the shell pipe.
+        return execution.run(stages, console)
+    execution.refuse_overwriting(stages, console)
+    return execution.run([call], console)

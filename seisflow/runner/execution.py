@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
+import io
 import os
 import stat
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import IO
 
 from seisflow.commands.base import Result, StandardInput
 from seisflow.commands.types import InputFile, OutputFile
-from seisflow.core.errors import UsageError
+from seisflow.core.errors import UsageError, stage
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
 from seisflow.formats import output, text_header, writing
@@ -27,13 +27,9 @@ class Console:
     output: int
 
 
-def apply(call: Call, upstream: Stream | Console) -> Result:
+def apply(call: Call, standard_input: StandardInput) -> Result:
     """One command's result. A stream comes out as the next stage of a pipe would read it."""
     command, params = call.command, dict(call.params)
-    piped = isinstance(upstream, Stream)
-    standard_input = StandardInput(upstream if isinstance(upstream, Stream) else upstream.input)
-    if piped and (call.input or not {"stream", "standard_input"} & set(command.parameters)):
-        raise UsageError("it does not read the stream, so it can only be the first stage")
     if command.filters:
         params["stream"] = standard_input.stream(call.input or "-")
     given = {"standard_input": standard_input, "out": call.out}
@@ -44,16 +40,6 @@ def apply(call: Call, upstream: Stream | Console) -> Result:
         history = result.history + text_header.cards_for(call.text)
         return writing.stamped(replace(result, history=history))
     return result
-
-
-@contextmanager
-def stage(name: str) -> Iterator[None]:
-    """Note on an error which stage raised it, unless an earlier one already has."""
-    try:
-        yield
-    except Exception as error:
-        vars(error).setdefault("stage", name)
-        raise
 
 
 def _named(stream: Stream, name: str) -> Stream:
@@ -68,8 +54,8 @@ def _named(stream: Stream, name: str) -> Stream:
     )
 
 
-def chain(calls: Sequence[Call], upstream: Stream | Console) -> Result:
-    """The result of a pipeline."""
+def chain(calls: Sequence[Call], upstream: StandardInput) -> Result:
+    """The result of a pipeline. With several stages, an error says which one raised it."""
     if len(calls) == 1:
         return apply(calls[0], upstream)
     for number, call in enumerate(calls, 1):
@@ -77,11 +63,15 @@ def chain(calls: Sequence[Call], upstream: Stream | Console) -> Result:
         with stage(name):
             if call.out and number < len(calls):
                 raise UsageError("only the last stage can have --out")
+            if number > 1 and (call.input or not call.command.reads):
+                raise UsageError("it does not read the stream, so it can only be the first stage")
             result = apply(call, upstream)
             if isinstance(result, Stream):
-                result = upstream = _named(result, name)
+                result = _named(result, name)
+                upstream = StandardInput(result)
             elif number < len(calls):
-                raise UsageError("it does not write traces, so it can only be the last stage")
+                # A table goes on as its text, as it would down a pipe.
+                upstream = StandardInput(io.BytesIO(b"".join(map(bytes, encoded(result).chunks))))
     return result
 
 
@@ -139,7 +129,7 @@ def run(calls: Sequence[Call], console: Console) -> int:
     refuse_overwriting(calls, console)
     side_outputs = any(call.files(OutputFile) for call in calls)
     try:
-        deliver(chain(calls, console), calls[-1].out, console, side_outputs)
+        deliver(chain(calls, StandardInput(console.input)), calls[-1].out, console, side_outputs)
     except BrokenPipeError:
         # The reader has what it wanted. That is success, unless a named file went unwritten.
         return 141 if side_outputs else 0

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import click
 
-from seisflow.commands import TOPICS
-from seisflow.commands.base import Command, load
+from seisflow.commands.base import Command
+from seisflow.runner.catalogue import TOPICS, load
 
 _CONVENTIONS = """\
 `sf gain` is `sf-gain`. `--epow 1.3` and `epow=1.3` are the same, a switch is `--balance` or

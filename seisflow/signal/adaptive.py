@@ -126,7 +126,7 @@ def match(
     return estimate / cover * live / np.float32(scale)
 
 
-def best_lag(data: Array, prediction: Array, sign: int) -> int:
+def _best_lag(data: Array, prediction: Array, sign: int) -> int:
     """The delay in samples, of this sign, that lines the prediction up with the data."""
     n = data.shape[1]
     length = fast_length(2 * n)
@@ -138,3 +138,17 @@ def best_lag(data: Array, prediction: Array, sign: int) -> int:
     correlation = irfft(ratio(cross, np.abs(cross).sum(axis=1, keepdims=True)).sum(axis=0), length)
     envelope = np.abs(analytic(np.roll(correlation, n)))
     return sign * int(np.argmax(envelope[n::sign][:n]))
+
+
+def lined_up(data: Array, prediction: Array, further: Array, spacing: float) -> Array:
+    """The prediction, delayed where the true source is `further` from a receiver than its own.
+
+    Less than a receiver `spacing` is left to the matching filter.
+    """
+    prediction = prediction.copy()
+    for sign in (1, -1):
+        side = prediction.any(axis=1) & (sign * further > 0.75 * spacing + 1e-4)
+        if side.any():
+            lag = _best_lag(data[side], prediction[side], sign)
+            prediction[side] = padded_cut(prediction[side], -lag, data.shape[1] - lag)
+    return prediction

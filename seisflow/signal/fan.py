@@ -30,6 +30,16 @@ def grid_nodes(positions: Array) -> tuple[Array, float]:
     return nodes, step
 
 
+def apparent_velocities(samples: Array, positions: Array, dt: float) -> tuple[Array, Array]:
+    """The speed along the line and the power of each plane wave in a gather."""
+    nodes, step = grid_nodes(positions)
+    width, length = fast_length(2 * int(nodes.max()) + 2), fast_length(samples.shape[1])
+    spectra = np.zeros((width, length // 2 + 1), np.complex64)
+    spectra[nodes] = rfft(samples, length)
+    wavenumbers = np.maximum(np.abs(np.fft.fftfreq(width, step or 1)), 1e-12)[:, None]
+    return np.fft.rfftfreq(length, dt) / wavenumbers, np.abs(fft(spectra, axis=0)) ** 2
+
+
 def fan_filter(
     samples: Array, positions: Array, dt: float, slow: float, fast: float, direction: int = 0
 ) -> Array:
@@ -53,3 +63,24 @@ def fan_filter(
     response[rows] = ramp(frequencies / np.abs(wavenumbers[rows]) - slow, fast - slow)
     spectra = fft(fft(spectra, axis=0) * response, axis=0, inverse=True)[nodes]
     return irfft(spectra, length)[:, :n] * samples.any(axis=1, keepdims=True)
+
+
+def obliquity(samples: Array, dx: float, dt: float, velocity: float, power: float) -> Array:
+    """An evenly spaced gather, each plane wave times this power of the cosine of its angle.
+
+    Waves near and past the horizontal are faded out.
+    """
+    count, n = samples.shape
+    width, length = fast_length(2 * count), fast_length(2 * n)
+    sines = (
+        np.abs(np.fft.fftfreq(width, dx))[:, None]
+        * velocity
+        / np.maximum(np.fft.rfftfreq(length, dt), 1e-9)
+    )
+    response = (np.maximum(1 - sines**2, 0.02) ** (power / 2) * ramp(1 - sines, 0.1)).astype(
+        np.float32
+    )
+    spectra = fft(fft(rfft(samples, length), width, axis=0) * response, axis=0, inverse=True)[
+        :count
+    ]
+    return irfft(spectra, length)[:, :n]

@@ -19,7 +19,6 @@ if __name__ == "__main__":
 with atheris.instrument_imports(include=["seisflow"]) if __name__ == "__main__" else nullcontext():
     import numpy as np
 
-    from seisflow.commands.base import load
     from seisflow.commands.model_files import parse_model
     from seisflow.core.errors import InputError
     from seisflow.core.expressions import Expression
@@ -27,6 +26,7 @@ with atheris.instrument_imports(include=["seisflow"]) if __name__ == "__main__" 
     from seisflow.formats import tables, text, writing
     from seisflow.formats.options import ReadOptions
     from seisflow.formats.reading import open_stream
+    from seisflow.runner.catalogue import load
     from seisflow.runner.par_files import read_par
     from tests.formats.builders import seg2
     from tests.helpers import file_header, noise, records, segy, trace_headers

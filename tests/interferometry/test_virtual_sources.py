@@ -1,7 +1,9 @@
+import itertools
+
 import numpy as np
 import pytest
 
-from tests.helpers import Read, misfit, noise, refusal, result, ricker, segy, sf, survey, table
+from tests.helpers import Read, misfit, noise, put, refusal, result, ricker, segy, sf, survey, table
 
 N = 24
 
@@ -173,6 +175,33 @@ def test_fold_on_the_papers_geometry_peaks_at_24_and_48():
     virtual = sf("interferometry | sort cdp | stack", data)
     assert Read(virtual)["nhs"].max() == 48
     assert table(sf("gethdr x", virtual))["x"] == pytest.approx(4 + 0.25 * np.arange(95), abs=0.002)
+
+
+@pytest.mark.parametrize("side", ["mixed", "stationary"])
+def test_convolution_equals_the_brute_force_sum(side):
+    traces, expected = spread(True), {}
+    for a, b in itertools.product(sorted({g for _, g in traces}), repeat=2):
+        sources = [
+            s
+            for s, g in traces
+            if g == a and (s, b) in traces and (side == "mixed" or min(a, b) <= s <= max(a, b))
+        ]
+        if sources:
+            expected[a, b] = np.mean(
+                [np.convolve(traces[s, a], traces[s, b])[4 : 4 + N] for s in sources], axis=0
+            )
+    check(
+        result(f"interferometry method=convolution side={side}", as_file(traces, t0=-0.002)),
+        expected,
+    )
+
+
+@pytest.mark.parametrize("rolling", [False, True])
+def test_shards_join_to_the_whole(rolling):
+    data = as_file(spread(rolling))
+    call = "interferometry side=stationary min-sources=3"
+    names = [put(f"{n}.sgy", sf(f"{call} shard={n}/3", data)) for n in (1, 2, 3)]
+    assert sf(f"cat {' '.join(names)}")[3200:] == sf(call, data)[3200:]
 
 
 def test_too_few_common_sources_and_doubled_traces():

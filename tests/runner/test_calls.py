@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from seisflow.commands import NAMES
+from seisflow.runner.catalogue import NAMES
 from tests.helpers import ROOT, Read, attempt, noise, put, refusal, result, segy, sf
 
 DATA = segy(noise(3, 50))
@@ -123,7 +123,7 @@ def test_a_failure_leaves_an_older_output_whole_and_no_partial_file():
 
 @pytest.mark.parametrize("name", NAMES)
 def test_help_has_an_example_and_sf_lists_the_command(name):
-    assert "Example: sf-" in sf(f"{name} --help").decode()
+    assert "Example: sf" in sf(f"{name} --help").decode()
     assert f"sf-{name} " in sf("help").decode()
 
 

@@ -33,6 +33,16 @@ def test_a_wrong_virtual_source_gains_nothing(line):
     assert net < 1
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("options", "least"), [("", 9), ("without-fk=1", 6.5)])
+def test_surfsub_gains_9_db_and_keeps_nine_tenths(line, options, least):
+    suppression, kept, net = real_line.measure(
+        lambda data: sf(f"surfsub {options} report=r.csv", data), line
+    )
+    print(f"{suppression:.1f} dB, {kept:.2f} kept, net {net:.1f} dB", table("r.csv"))
+    assert net >= least and kept >= 0.9
+
+
 def test_repaired_shots_agree_with_the_published_first_breaks(shared):
     line = Read(real_line.repaired(shared))
     picks = {

@@ -1,0 +1,143 @@
+"""seisflow from Python: data in memory, and any pipeline on it.
+
+The methods themselves, on plain arrays, are in `seisflow.signal`, `seisflow.interferometry`,
+`seisflow.imaging`, `seisflow.multiples` and `seisflow.modelling`.
+"""
+
+from __future__ import annotations
+
+import io
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from seisflow.commands.base import StandardInput
+from seisflow.core import keys
+from seisflow.core.axis import Axis
+from seisflow.core.errors import InputError
+from seisflow.core.headers import Headers
+from seisflow.core.stream import Stream
+from seisflow.core.table import Table
+from seisflow.core.traces import Traces
+from seisflow.core.types import Array
+from seisflow.formats import output, waveforms, writing
+from seisflow.formats.options import ReadOptions
+from seisflow.formats.reading import open_stream
+from seisflow.formats.sample_formats import all_finite
+from seisflow.runner import execution, pipeline
+
+
+@dataclass(frozen=True, repr=False)
+class Data:
+    """Traces in memory, with their line and history. `data["offset"]` is any key's true values."""
+
+    traces: Traces
+    _about: Stream
+
+    @classmethod
+    def of(cls, stream: Stream) -> Data:
+        return cls(writing.stamped(stream).collect(), stream.with_blocks(()))
+
+    def stream(self) -> Stream:
+        return self._about.with_blocks(self.traces.blocks(), self.axis)
+
+    @property
+    def samples(self) -> Array:
+        """float32, one trace per row."""
+        return self.traces.samples
+
+    @property
+    def axis(self) -> Axis:
+        """`axis.values` are the samples' times or depths, and `axis.step` their interval."""
+        return self.traces.axis
+
+    def __len__(self) -> int:
+        return len(self.traces)
+
+    def __getitem__(self, key: str) -> Array:
+        stream = self.stream().with_keys([keys.check(key)], lenient=True)
+        return np.concatenate([stream.key(block, key.lower()) for block in stream])
+
+    def __repr__(self) -> str:
+        return (
+            f"<Data: {len(self)} traces of {self.axis.n} samples, {self.axis.start:g} to "
+            f"{self.axis.end:g} {self.axis.unit}>"
+        )
+
+    def with_samples(self, samples: Array) -> Data:
+        """The same headers with other samples. Raises InputError for another shape, or NaN."""
+        samples = _checked(samples)
+        if samples.shape != self.samples.shape:
+            raise InputError(
+                f"the samples have the shape {samples.shape}, not {self.samples.shape}"
+            )
+        return replace(self, traces=self.traces.with_samples(samples))
+
+
+def _checked(samples: Array) -> Array:
+    samples = np.atleast_2d(np.asarray(samples, np.float32))
+    if samples.ndim != 2 or not samples.size or not all_finite(samples):
+        raise InputError("samples must be finite, with one trace per row")
+    return samples
+
+
+def read(path: str | os.PathLike[str], **options: Any) -> Data:
+    """Any file that sf-read takes. `options` are those of `ReadOptions`, such as salvage=True.
+
+    Raises InputError for a file that is damaged, or holds no traces.
+    """
+    return Data.of(open_stream(path, ReadOptions(**options)))
+
+
+def write(data: Data, path: str | os.PathLike[str], format: str | None = None) -> None:
+    """Write segy, ibm, su, mseed or npy, whole or not at all. By default the name decides."""
+    from seisflow.commands.write import write as encode
+
+    output.save(encode(data.stream(), format, os.fspath(path)), path)
+
+
+def from_array(samples: Array, dt: float, t0: float = 0.0, **headers: Array | float) -> Data:
+    """Data from (trace, sample) and header fields at their true values, as in gx=[4.0, 4.5]."""
+    samples = _checked(samples)
+    fields = {"tracl": np.arange(1, len(samples) + 1)} | {
+        keys.check(name): np.asarray(values) for name, values in headers.items()
+    }
+    return Data.of(
+        Stream.of(
+            Traces(samples, Headers.new(len(samples), **fields), Axis(samples.shape[1], dt, t0))
+        )
+    )
+
+
+def from_obspy(stream: Any) -> Data:
+    return Data.of(waveforms.from_obspy(stream))
+
+
+def to_obspy(data: Data) -> Any:
+    """An ObsPy Stream, with each trace's offset in `stats.distance`."""
+    return waveforms.to_obspy(data.stream())
+
+
+def run(stages: str, data: Data | None = None) -> Any:
+    """What `sf run` gives: Data, a table as a dict of columns, text, or a file's bytes.
+
+    >>> run("nmo velocity=200 | sort cdp | stack", run("synth sources=0:10:1"))
+    <Data: 58 traces of 501 samples, 0 to 0.5 s>
+
+    Raises InputError, with the command's one-line message, for bad input.
+    """
+    calls = pipeline.parse(stages)
+    result = execution.chain(calls, StandardInput(io.BytesIO() if data is None else data.stream()))
+    if calls[-1].out:
+        return output.save(execution.encoded(result), calls[-1].out)
+    if isinstance(result, Stream):
+        return Data.of(result)
+    if isinstance(result, output.Encoded):
+        return b"".join(map(bytes, result.chunks))
+    if isinstance(result, str | Mapping):
+        return result
+    parts: list[Table] = list(result)
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

@@ -1,0 +1,299 @@
+"""The Marchenko equations, and the isolation of a target by them.
+
+With R the reflection response as an operator, and W a window in time, they are
+
+    f- = W R f+        f+ = f0 + W R* f-
+
+In the extrapolated scheme f0 is an impulse at the surface, and W passes times from just after zero
+to the two-way time of the focal depth, so that a smooth velocity is enough. The Green's functions
+are G- = R f+ - f- and G+ = (f+ - R* f-) reversed in time. Multidimensional deconvolution then gives
+the response of all below that depth, G- / G+, or of all above it, f- / f+.
+
+Arrays in time are (time, receiver, source or focal point), and circular: negative times stand at
+the end.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisflow.core import progress
+from seisflow.core.arrays import ramp
+from seisflow.core.axis import Axis
+from seisflow.core.errors import InputError
+from seisflow.core.fourier import fast_length, fft, irfft, rfft
+from seisflow.core.parallel import ordered_map, slices
+from seisflow.core.types import Array
+from seisflow.interferometry.deconvolution import deconvolve
+
+_COLUMNS = 32
+
+
+class Operator:
+    """Convolution with a response over time and the surface, at frequencies up to `highest`."""
+
+    def __init__(
+        self, response: Array, dt: float, dx: float, length: int, highest: float, start: float = 0.0
+    ) -> None:
+        """`response` is (source, receiver, time), from `start` on."""
+        self.length = length
+        self.count = min(length // 2 + 1, int(highest * length * dt) + 1)
+        delay = (
+            dt * dx * np.exp(-2j * np.pi * np.arange(self.count) * start / (length * dt))
+        ).astype(np.complex64)
+        self.spectra = np.empty((self.count, response.shape[1], len(response)), np.complex64)
+        for part in slices(len(response), 8):
+            self.spectra[:, :, part] = (rfft(response[part], length)[..., : self.count] * delay).T
+
+    def transform(self, field: Array) -> Array:
+        return rfft(field, self.length, axis=0)[: self.count]
+
+    def in_time(self, spectra: Array) -> Array:
+        return irfft(spectra, self.length, axis=0)
+
+    def convolve(self, spectra: Array) -> Array:
+        return self.spectra @ spectra
+
+    def correlate(self, spectra: Array) -> Array:
+        return (self.spectra @ spectra.conj()).conj()
+
+    def strength(self) -> float:
+        """The most that it amplifies any wave. A true response is at most 1."""
+        some = self.spectra[:: max(1, self.count // 40)]
+        vectors = (
+            np.random.default_rng(0)
+            .standard_normal((len(some), some.shape[2], 1))
+            .astype(np.complex64)
+        )
+        for _ in range(8):
+            vectors = (
+                some
+                @ (
+                    vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-30)
+                ).conj()
+            )
+        return float(np.linalg.norm(vectors, axis=1).max())
+
+
+@dataclass(frozen=True)
+class Focusing:
+    """Spectra of f+ and f-, and each iteration's update as a share of the first estimate."""
+
+    down: Array
+    up: Array
+    updates: list[float]
+
+    def greens(self, operator: Operator) -> tuple[Array, Array]:
+        """Spectra of G+ and G-."""
+        return (self.down - operator.correlate(self.up)).conj(), operator.convolve(
+            self.down
+        ) - self.up
+
+
+def focus(
+    operator: Operator, initial: Array, window: Array, iterations: int, tolerance: float = 0.0
+) -> Focusing:
+    """Iterate from the spectra `initial` of f0, until an update is under `tolerance`.
+
+    Raises InputError if the updates grow.
+    """
+    down, up = initial, operator.transform(window * operator.in_time(operator.convolve(initial)))
+    first = float(np.linalg.norm(up))
+    updates: list[float] = []
+    while first and len(updates) < iterations and not (updates and updates[-1] < tolerance):
+        down = initial + operator.transform(window * operator.in_time(operator.correlate(up)))
+        previous, up = up, operator.transform(window * operator.in_time(operator.convolve(down)))
+        previous -= up
+        updates.append(float(np.linalg.norm(previous)) / first)
+        if not updates[-1] < 1e3 or (
+            len(updates) > 2 and updates[-1] > max(1.05 * updates[-2], 0.1, 1.2 * min(updates))
+        ):
+            raise InputError(
+                f"the iteration diverges (update {len(updates)} is {updates[-1]:.2g} of the first "
+                "estimate): the data are "
+                "most likely too strong, or hold surface waves or multiples; "
+                "lower --scale or use --scale auto"
+            )
+    return Focusing(down, up, updates)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`pulse` is the wavelet's reach each side of its peak, and `highest` its last frequency."""
+
+    pulse: float
+    highest: float
+    iterations: int = 20
+    tolerance: float = 0.003
+    damping: float = 1e-3
+
+
+@dataclass(frozen=True)
+class Isolation:
+    """What is left, as (source, receiver, time), and the fields that gave it, by name."""
+
+    response: Array
+    updates: list[float]
+    fields: dict[str, Callable[[], Array]]
+
+
+class Isolator:
+    """For a response (source, receiver, time) on co-located stations `dx` apart.
+
+    `two_way` gives the reflection time from the focal depth, as (receiver, source).
+    """
+
+    def __init__(
+        self, response: Array, axis: Axis, dx: float, two_way: Array, settings: Settings
+    ) -> None:
+        self.response, self.axis, self.dx, self.settings = response, axis, dx, settings
+        self.two_way = np.minimum(two_way, axis.end).astype(np.float32)
+        # The iteration needs only the times in its window, and so runs on a shorter operator.
+        reach = float(self.two_way.max()) + 2 * settings.pulse
+        early = axis.window(None, reach)
+        self.short = self._operator(response[..., early], 2 * reach - min(axis.start, 0))
+
+    def _operator(self, response: Array, span: float) -> Operator:
+        length = fast_length(max(response.shape[2], int(span / self.axis.step) + 1))
+        return Operator(
+            response, self.axis.step, self.dx, length, self.settings.highest, self.axis.start
+        )
+
+    def _window(self, columns: Array | slice) -> Array:
+        pulse, times = (
+            self.settings.pulse,
+            (self.axis.step * np.arange(self.short.length, dtype=np.float32))[:, None, None],
+        )
+        return ramp(times - 0.5 * pulse, pulse) * ramp(
+            self.two_way[:, columns] + pulse / 2 - times, pulse
+        )
+
+    def _focus(self, columns: Array | slice, iterations: int) -> Focusing:
+        impulses = np.eye(len(self.response), dtype=np.complex64)[:, columns]
+        initial = np.broadcast_to(impulses, (self.short.count, *impulses.shape))
+        return focus(
+            self.short, initial, self._window(columns), iterations, self.settings.tolerance
+        )
+
+    def _full(self) -> Operator:
+        return self._operator(
+            self.response,
+            self.axis.n * self.axis.step + float(self.two_way.max()) + 2 * self.settings.pulse,
+        )
+
+    def _lengthened(self, focusing: Focusing, columns: Array | slice, full: Operator) -> Focusing:
+        """The same functions at the frequencies of the whole record."""
+        impulses, half = (
+            np.eye(len(self.response), dtype=np.complex64)[:, columns],
+            self.short.length // 2,
+        )
+        down, up = (
+            full.transform(self.short.in_time(part)[:half])
+            for part in (focusing.down - impulses, focusing.up)
+        )
+        return Focusing(down + impulses, up, focusing.updates)
+
+    def _traces(self, full: Operator, spectra: Array) -> Array:
+        """(source, receiver, time) on the input's axis and in its units."""
+        axis, out = self.axis, np.empty(self.response.shape, np.float32)
+        advance = np.exp(
+            2j * np.pi * np.arange(full.count) * axis.start / (full.length * axis.step)
+        ) / (axis.step * self.dx)
+        for part in slices(len(out), 8):
+            out[part] = irfft(spectra[:, :, part].T * advance.astype(np.complex64), full.length)[
+                ..., : axis.n
+            ]
+        return out
+
+    def isolate(self, keep_below: bool) -> Isolation:
+        """The response of all below the focal depth, or of all above it, at its own times."""
+        full, count = self._full(), len(self.response)
+        down, up, *greens = (
+            np.empty((full.count, count, count), np.complex64)
+            for _ in range(4 if keep_below else 2)
+        )
+
+        def solve(columns: slice) -> list[float]:
+            focusing = self._lengthened(
+                self._focus(columns, self.settings.iterations), columns, full
+            )
+            down[..., columns], up[..., columns] = focusing.down, focusing.up
+            for whole, part in zip(
+                greens, focusing.greens(full) if keep_below else (), strict=False
+            ):
+                whole[..., columns] = part
+            return focusing.updates
+
+        parts = slices(count, _COLUMNS)
+        histories = list(progress.track(ordered_map(solve, parts), len(parts), "panel"))
+        updates = [
+            max(each[min(n, len(each) - 1)] for each in histories if each)
+            for n in range(max(map(len, histories)))
+        ]
+        if keep_below:
+            result = deconvolve(greens[0], greens[1], self.settings.damping).swapaxes(1, 2)
+        else:
+            result = deconvolve(
+                down.swapaxes(1, 2), up.swapaxes(1, 2), self.settings.damping
+            ).swapaxes(1, 2)
+
+        def green(which: int) -> Array:
+            return self._traces(full, Focusing(down, up, []).greens(full)[which])
+
+        fields = {
+            "f+": lambda: self._traces(full, down),
+            "f-": lambda: self._traces(full, up),
+            "G+": lambda: green(0),
+            "G-": lambda: green(1),
+        }
+        return Isolation(self._traces(full, result), updates, fields)
+
+    def best_scale(self) -> float | None:
+        """The factor for the response at which multiples cancel best; None if none stands out.
+
+        What lies below the focal depth is then sparsest. For speed it is isolated from single
+        focal points, as if the layers around each were flat.
+        """
+        from scipy.optimize import minimize_scalar
+
+        count, full = len(self.response), self._full()
+        columns = np.unique(count // 2 + np.array([-1, 0, 1]) * (count // 10))
+        offsets = np.arange(-(count // 10), count // 10 + 1)
+        times = self.axis.step * np.arange(full.length)[:, None, None]
+        later = (times > self.two_way[columns + offsets[:, None], columns]) & (
+            times < self.axis.end - 2 * self.settings.pulse
+        )
+        originals, most = (
+            (self.short.spectra, full.spectra),
+            1.5 / max(self.short.strength(), 1e-30),
+        )
+
+        def spread(share: float) -> float:
+            self.short.spectra, full.spectra = (
+                each * np.float32(share * most) for each in originals
+            )
+            try:
+                greens = self._lengthened(self._focus(columns, 12), columns, full).greens(full)
+            except InputError:
+                return np.inf
+            down, up = (fft(each, 2 * count, axis=1) for each in greens)
+            power = np.abs(down) ** 2
+            isolated = fft(up * down.conj() / (power + 1e-3 * power.max()), axis=1, inverse=True)
+            values = np.abs(full.in_time(isolated[:, offsets])) * later
+            return float(values.sum() / (np.linalg.norm(values) or 1))
+
+        shares = np.linspace(0.05, 1, 14)
+        costs = np.array([spread(share) for share in shares])
+        best, found = int(np.argmin(costs)), None
+        if best and costs[best] < 0.98 * costs[0]:
+            upper = best + int(np.isfinite(costs[best + 1 : best + 2]).any())
+            found = most * float(
+                minimize_scalar(
+                    spread, bounds=shares[[best - 1, upper]], options={"xatol": 0.003}
+                ).x
+            )
+        self.short.spectra = originals[0]
+        return found

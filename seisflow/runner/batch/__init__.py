@@ -1,0 +1,1 @@
+"""sf-batch: a pipeline in parts, on this machine or on a Slurm cluster."""

@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+
+from tests.helpers import Read, decibels, misfit, refusal, result, sf, table
+
+REFLECTIONS = "reflection=0.2,700,0.1 reflection=0.33,850,0.1"
+SCATTERERS = " ".join(
+    f"surface-scatterer={x},{y},1" for x, y in ((8, 9), (21, -14), (30, 6), (44, 17), (52, -8))
+)
+SPREADS = {
+    "fixed, shots off both ends": "sources=-8:68:2 receivers=0:59:1",
+    "rolling": "sources=0:58:2 receivers=-20:20:1 rolling=1",
+}
+
+
+def records(spread, more=""):
+    return sf(f"synth {SPREADS[spread]} ricker=30 dt=0.002 tmax=0.7 {REFLECTIONS} {more}")
+
+
+@pytest.mark.parametrize("spread", SPREADS)
+def test_it_beats_f_k_by_3_db_on_scattered_surface_waves(spread):
+    data, clean = (
+        records(spread, f"surface-wave=220,140,3 {SCATTERERS}"),
+        Read(records(spread)).samples,
+    )
+    ours, fan = (
+        result("surfsub report=r.csv removed=gone.sgy", data).samples,
+        result("fk velocity=300,450", data).samples,
+    )
+    print(
+        decibels(Read(data).samples - clean, fan - clean),
+        decibels(Read(data).samples - clean, ours - clean),
+        table("r.csv"),
+    )
+    assert decibels(fan - clean, ours - clean) > 3
+    assert np.sum(ours * clean) / np.sum(clean**2) > 0.85
+    assert misfit(ours + Read("gone.sgy").samples, Read(data).samples) < 1e-5
+    assert 120 < table("r.csv")["velocity"][0] < 190
+
+
+def test_it_stops_when_a_pass_no_longer_pays():
+    data = sf(
+        "window key=fldr max=12 tmax=0.4", records("rolling", "surface-wave=220,140,3 noise=0.2")
+    )
+    out = result("surfsub iterations=20 report=r.csv", data)
+    used = table("r.csv")["used"]
+    assert len(used) < 20 and used[0] and not used[-1]
+    assert np.array_equal(out.samples, result(f"surfsub iterations={len(used) - 1}", data).samples)
+
+
+def test_data_without_surface_waves_or_with_too_few_shots():
+    assert "no surface wave" in refusal("surfsub", sf("synth sources=0:5:1 noise=1"))
+    assert "three shots" in refusal("surfsub", sf("synth surface-wave=200,100"))
