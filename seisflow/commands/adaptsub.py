@@ -11,10 +11,11 @@ from seisflow.commands.base import command
 from seisflow.commands.gathers import each_gather
 from seisflow.commands.types import Count, Duration, Fraction, InputFile, choice
 from seisflow.core import keys
+from seisflow.core.arrays import groups
 from seisflow.core.errors import InputError, UsageError, warn
 from seisflow.core.fourier import dominant_frequency
 from seisflow.core.geometry import nearest, spacing
-from seisflow.core.store import TraceStore, groups
+from seisflow.core.store import TraceStore
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
 from seisflow.core.types import Array

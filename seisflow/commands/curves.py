@@ -11,9 +11,9 @@ import numpy as np
 from seisflow.commands.types import Number, Numbers, is_number
 from seisflow.commands.velocity import read_velocity
 from seisflow.core import keys
+from seisflow.core.arrays import groups
 from seisflow.core.errors import InputError, UsageError
 from seisflow.core.geometry import nearest
-from seisflow.core.store import groups
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
 from seisflow.core.types import Array

@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from seisflow.commands import panels
 from seisflow.commands.base import StandardInput
 from seisflow.commands.panels import Gathers, Panel
+from seisflow.core.arrays import groups
 from seisflow.core.errors import InputError, UsageError, suggestion
-from seisflow.core.store import groups
 from seisflow.core.stream import Stream
 from seisflow.core.types import Array
 from seisflow.formats.tables import TextTable, parse_table, read_table

@@ -8,9 +8,9 @@ import numpy as np
 from seisflow.commands.base import command
 from seisflow.commands.types import InputFile, Key, Numbers, OutputFile, Speed, Whole
 from seisflow.core import keys
+from seisflow.core.arrays import groups
 from seisflow.core.errors import InputError, UsageError, listing, warn
 from seisflow.core.fourier import dominant_frequency
-from seisflow.core.store import groups
 from seisflow.core.stream import Stream
 from seisflow.core.table import Table
 from seisflow.core.traces import Traces

@@ -9,9 +9,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from seisflow.core import keys
+from seisflow.core.arrays import groups
 from seisflow.core.errors import InputError
 from seisflow.core.geometry import nearest
-from seisflow.core.store import TraceStore, groups
+from seisflow.core.store import TraceStore
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
 from seisflow.core.types import Array

@@ -11,11 +11,12 @@ import numpy as np
 from seisflow.commands.base import StandardInput, command
 from seisflow.commands.types import Duration, InputFile, Seconds, Value, Whole, choice
 from seisflow.core import limits
+from seisflow.core.arrays import runs
 from seisflow.core.errors import InputError, suggestion, warn
 from seisflow.core.headers import FIELDS
 from seisflow.core.joining import join_streams
 from seisflow.core.stream import Stream
-from seisflow.core.traces import Traces, runs
+from seisflow.core.traces import Traces
 from seisflow.formats.options import ReadOptions
 from seisflow.formats.sample_formats import FORMATS
 

@@ -12,9 +12,10 @@ from seisflow.commands.base import command
 from seisflow.commands.surveys import LiveTraces
 from seisflow.commands.types import Count, Duration, Size, Whole
 from seisflow.commands.velocity import VELOCITY
+from seisflow.core.arrays import groups
 from seisflow.core.errors import InputError
 from seisflow.core.fourier import dominant_frequency
-from seisflow.core.store import groups, scratch
+from seisflow.core.store import scratch
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
 from seisflow.multiples import surface

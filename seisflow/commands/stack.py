@@ -11,10 +11,11 @@ import numpy as np
 from seisflow.commands.base import command
 from seisflow.commands.types import Keys, Whole
 from seisflow.core import keys
+from seisflow.core.arrays import runs
 from seisflow.core.headers import DEAD, LIVE, Headers
 from seisflow.core.sorting import sort_traces
 from seisflow.core.stream import Stream
-from seisflow.core.traces import Traces, block_length, runs
+from seisflow.core.traces import Traces, block_length
 from seisflow.core.types import Array
 from seisflow.imaging import moveout
 

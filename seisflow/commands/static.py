@@ -11,9 +11,10 @@ from seisflow.commands.base import command
 from seisflow.commands.lookup import Lookup, key_columns
 from seisflow.commands.types import Duration, InputFile, Metres, OutputFile, Seconds, Speed
 from seisflow.core import keys
+from seisflow.core.arrays import groups
 from seisflow.core.errors import InputError, UsageError, warn
 from seisflow.core.fourier import dominant_frequency
-from seisflow.core.store import TraceStore, groups
+from seisflow.core.store import TraceStore
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
 from seisflow.core.types import Array

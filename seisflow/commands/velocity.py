@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from seisflow.commands.types import InputFile, Speed, is_number
-from seisflow.core.store import groups
+from seisflow.core.arrays import groups
 from seisflow.core.stream import Stream
 from seisflow.formats.reading import open_stream_or_text
 from seisflow.formats.tables import TextTable, parse_table

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisflow.core import keys
+from seisflow.core.arrays import groups
 from seisflow.core.errors import InputError
 from seisflow.core.headers import Headers
 from seisflow.core.parallel import ordered_map
-from seisflow.core.store import groups
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
 from seisflow.core.types import Array

@@ -59,3 +59,18 @@ def parabolic_peak(values: Array, index: Array | int) -> Array:
     return at[..., 0] + inside * np.clip(
         ratio(left - right, 2 * (left - 2 * middle + right)), -0.5, 0.5
     )
+
+
+def runs(keys: Array) -> Array:
+    """Bounds of the runs of equal rows in `keys`: run i is rows bounds[i] to bounds[i+1] - 1."""
+    changed = keys[1:] != keys[:-1]
+    if changed.ndim > 1:
+        changed = changed.any(axis=1)
+    return np.concatenate([[0], np.flatnonzero(changed) + 1, [len(keys)]])
+
+
+def groups(labels: Array) -> list[Array]:
+    """The row numbers that share each distinct label (or row of labels), in the labels' order."""
+    index = np.unique(labels, axis=0, return_inverse=True)[1].ravel()
+    order = np.argsort(index, kind="stable")
+    return np.split(order, runs(index[order])[1:-1])

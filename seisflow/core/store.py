@@ -9,11 +9,12 @@ from typing import IO
 
 import numpy as np
 
+from seisflow.core.arrays import runs
 from seisflow.core.errors import InputError
 from seisflow.core.headers import Headers
 from seisflow.core.parallel import slices
 from seisflow.core.stream import NO_TRACES, Stream
-from seisflow.core.traces import Traces, block_length, runs
+from seisflow.core.traces import Traces, block_length
 from seisflow.core.types import Array
 
 MEMORY = 2**30
@@ -84,13 +85,6 @@ class TraceStore:
         for part in slices(len(self), block_length(self.axis)):
             rows = np.arange(part.start, part.stop)
             yield rows, self.take(rows)
-
-
-def groups(labels: Array) -> list[Array]:
-    """The row numbers that share each distinct label (or row of labels), in the labels' order."""
-    index = np.unique(labels, axis=0, return_inverse=True)[1].ravel()
-    order = np.argsort(index, kind="stable")
-    return np.split(order, runs(index[order])[1:-1])
 
 
 def scratch(shape: tuple[int, ...], memory: int = MEMORY) -> Array:

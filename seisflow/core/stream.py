@@ -8,12 +8,13 @@ from functools import lru_cache
 from itertools import chain, islice, pairwise
 
 from seisflow.core import keys
+from seisflow.core.arrays import runs
 from seisflow.core.axis import Axis
 from seisflow.core.errors import EmptyError, InputError, warn
 from seisflow.core.geometry import Line
 from seisflow.core.headers import Headers
 from seisflow.core.parallel import ordered_map, slices
-from seisflow.core.traces import Traces, block_length, runs
+from seisflow.core.traces import Traces, block_length
 from seisflow.core.types import Array
 
 Step = Callable[[Traces], Traces]

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from seisflow.core.arrays import runs
 from seisflow.core.axis import Axis
 from seisflow.core.headers import SIZE, Headers
 from seisflow.core.sampling import onto
@@ -19,14 +20,6 @@ BLOCK_BYTES = 2**20
 
 def block_length(axis: Axis) -> int:
     return max(1, BLOCK_BYTES // (SIZE + 4 * axis.n))
-
-
-def runs(keys: Array) -> Array:
-    """Bounds of the runs of equal rows in `keys`: run i is rows bounds[i] to bounds[i+1] - 1."""
-    changed = keys[1:] != keys[:-1]
-    if changed.ndim > 1:
-        changed = changed.any(axis=1)
-    return np.concatenate([[0], np.flatnonzero(changed) + 1, [len(keys)]])
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seisflow.core import progress
-from seisflow.core.arrays import parabolic_peak, ramp, ratio, unit_scale, window_sums
+from seisflow.core.arrays import groups, parabolic_peak, ramp, ratio, unit_scale, window_sums
 from seisflow.core.axis import Axis
 from seisflow.core.fourier import analytic, dominant_frequency
 from seisflow.core.parallel import ordered_map, slices
 from seisflow.core.sampling import padded_cut
-from seisflow.core.store import groups
 from seisflow.core.types import Array
 from seisflow.interferometry.location import Location, Picks, Space, lags, refine
 from seisflow.signal.filters import ZeroPhaseFilter, band

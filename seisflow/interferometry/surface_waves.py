@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisflow.core.arrays import ramp, ratio
+from seisflow.core.arrays import groups, ramp, ratio
 from seisflow.core.axis import Axis
 from seisflow.core.fourier import (
     analytic,
@@ -26,7 +26,6 @@ from seisflow.core.fourier import (
 from seisflow.core.geometry import nearest, spacing
 from seisflow.core.parallel import for_each
 from seisflow.core.sampling import padded_cut
-from seisflow.core.store import groups
 from seisflow.core.types import Array
 from seisflow.interferometry.correlation import Retrieval, virtual_gathers
 from seisflow.interferometry.survey import Survey

@@ -159,14 +159,13 @@ def test_a_point_source_becomes_a_line_source():
 
 def test_focusing_and_greens_functions_agree_with_pylops():
     from pylops.waveeqprocessing import Marchenko
-    from scipy.signal import filtfilt
 
     x, n = X[:41], 150
     reflection = flat_layers(x - x[:, None], TIMES[:n], impulse, OVER[:3] + TARGET)
     travel = np.hypot(x - 200, 330) / 1880
     direct = ricker(TIMES[:n] - travel[:, None], 25) * np.hanning(41)[:, None]
     up, down, green_up, green_down = Marchenko(
-        reflection, dt=DT, dr=DX, nfmax=n, toff=0.03, nsmooth=3
+        reflection, dt=DT, dr=DX, nfmax=n, toff=0.03, nsmooth=0
     ).apply_onepoint(travel, direct, greens=True, iter_lim=60)
 
     def circular(field):
@@ -177,12 +176,11 @@ def test_focusing_and_greens_functions_agree_with_pylops():
     window = np.abs(np.arange(1 - n, n)) < np.round((travel[:, None] - 0.03) / DT)
     operator = Operator(reflection.astype(np.float32), DT, DX, 2 * n, 125)
     initial = operator.transform(circular(np.pad(direct[:, ::-1], ((0, 0), (0, n - 1)))))
-    ours = focus(operator, initial, circular(filtfilt(np.ones(3) / 3, 1, window.astype(float))), 30)
+    ours = focus(operator, initial, circular(window), 30)
     for mine, theirs in zip(
         (ours.down, ours.up, *ours.greens(operator)), (down, up, green_down, green_up), strict=True
     ):
-        print(misfit(operator.in_time(mine), circular(theirs)))
-        assert misfit(operator.in_time(mine), circular(theirs)) < 0.03
+        assert misfit(operator.in_time(mine), circular(theirs)) < 0.002
 
 
 def test_mdd_agrees_with_pylops_and_with_the_truth():
@@ -203,7 +201,8 @@ def test_mdd_agrees_with_pylops_and_with_the_truth():
         "interferometry method=mdd incident=in.sgy water-level=1e-6",
         survey(recorded, np.arange(30.0), x, DT),
     ).samples.reshape(8, 8, n)
-    theirs = MDD(
+    # PyLops scales its convolution by the square root of the number of samples.
+    theirs = np.sqrt(n) * MDD(
         incoming.astype(float),
         recorded,
         dt=DT,
@@ -219,7 +218,7 @@ def test_mdd_without_an_incoming_field_removes_the_sources_blur():
     pulses = noise(60, 4, 400) * (np.arange(400) < 200) * np.array([1, 5, 1, 0.5])[:, None]
     echo = pulses + 0.3 * np.roll(pulses, 60, axis=2)
     out = result(
-        "interferometry method=mdd water-level=1e-4", survey(echo, np.arange(60.0), X[:4], DT)
+        "interferometry method=mdd water-level=1e-6", survey(echo, np.arange(60.0), X[:4], DT)
     )
     own = out.samples[out["sx"] == out["gx"]] * DT * DX
     assert own[:, 60] == pytest.approx(0.3 / 1.09, rel=0.2)

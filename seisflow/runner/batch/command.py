@@ -19,12 +19,13 @@ import numpy as np
 from seisflow.commands.base import Result, StandardInput, command
 from seisflow.commands.types import Count, Keys, Whole, choice
 from seisflow.core import keys, progress
+from seisflow.core.arrays import runs
 from seisflow.core.errors import EmptyError, InputError, UsageError, warn
 from seisflow.core.headers import SIZE
 from seisflow.core.joining import join_streams
 from seisflow.core.parallel import thread_count
 from seisflow.core.stream import Stream
-from seisflow.core.traces import Traces, runs
+from seisflow.core.traces import Traces
 from seisflow.formats import output, segy, writing
 from seisflow.formats.reading import open_stream
 from seisflow.runner import execution
@@ -57,12 +58,12 @@ def _input(division: Division, standard_input: StandardInput) -> Stream:
 def _store(
     stream: Stream, names: tuple[str, ...], whole: bool, path: Path
 ) -> tuple[str, list[int], int]:
-    """Write the input. Returns its digest, the traces at which its gathers start, and their count."""
+    """Write the input. Returns its digest, where its gathers start, and its number of traces."""
     starts, count, digest = [], 0, hashlib.sha256()
 
     def blocks() -> Iterator[Traces]:
         nonlocal count
-        last = None
+        last = np.empty(0)
         for block in (piece for piece, _, _ in stream.pieces(names)) if whole else stream:
             if names:
                 labels = keys.columns(block.headers, names, stream.line)
@@ -244,7 +245,7 @@ def batch(
     those three, a leading sf-sort, and stages after sf-migrate run here. A pipeline that cannot be
     split is refused. After a failure, the same call redoes only the unfinished parts.
 
-    Example: sf-batch 'nmo velocity=picks.csv | stack' by=cdp tasks=50 engine=slurm < in.sgy > out.sgy
+    Example: sf-batch 'nmo velocity=picks.csv | stack' tasks=50 engine=slurm < in.sgy > out.sgy
     """
     division = divide(pipelines.parse(pipeline))
     named = {"partition": partition, "time": time, "mem": memory, "cpus-per-task": cpus}

@@ -66,12 +66,17 @@ class Slurm:
     options: Sequence[str]
 
     def _submit(self, folder: Path, numbers: Sequence[int], name: str) -> str:
-        script = f'#!/bin/sh\nunset SEISFLOW_THREADS\nexec {shlex.join(task_command(folder))} "$SLURM_ARRAY_TASK_ID"\n'
+        # The script names its own log: Slurm would expand a % in the name of the folder.
+        number = "$SLURM_ARRAY_TASK_ID"
+        script = (
+            f"#!/bin/sh\nunset SEISFLOW_THREADS\ncd {shlex.quote(str(folder))} || exit\n"
+            f"exec {shlex.join(task_command(folder))} {number} > {log_file(Path(), number)} 2>&1\n"
+        )
         runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
         ours = [
             f"--array={','.join(f'{run[0]}-{run[-1]}' for run in runs)}",
             f"--job-name={name}",
-            f"--output={log_file(Path(), '%a')}",
+            "--output=/dev/null",
         ]
         done = subprocess.run(
             ["sbatch", *self.options, "--parsable", *ours],
@@ -104,8 +109,7 @@ class Slurm:
             raise InputError(
                 "sbatch is not on PATH; run this on a cluster's login node, or use --engine local"
             )
-        # The name is known before the job's number is, so no moment is left without a way to
-        # cancel.
+        # The name is known before the job's number is, so there is always a way to cancel.
         name, left = f"sf-batch-{os.urandom(6).hex()}", set(numbers)
         try:
             job = self._submit(folder, numbers, name)
