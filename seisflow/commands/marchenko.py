@@ -31,6 +31,8 @@ from seisflow.formats.writing import as_segy
 from seisflow.multiples.marchenko import Isolation, Isolator, Settings
 from seisflow.signal.whitening import flatness
 
+_SAFE_STRENGTH = 0.3
+
 
 class _Scale(Value):
     def parse(self, text: str) -> float | str:
@@ -70,6 +72,17 @@ def _check_prepared(response: Array, traces: Traces, pulse: float) -> None:
             "the spectrum is not flat, so multiples will be left; "
             "take the wavelet out with sf-decon"
         )
+
+
+def _found_scale(isolator: Isolator) -> float:
+    if (factor := isolator.best_scale()) is None:
+        # Too small a scale leaves multiples, where too large a one makes false ones.
+        factor = _SAFE_STRENGTH / isolator.short.strength()
+        warn(
+            "no scale makes internal multiples cancel, so they are weak or the data are not "
+            f"ready; using a low one, {factor:.3g}, which leaves them; --scale gives another"
+        )
+    return factor
 
 
 @command
@@ -167,12 +180,7 @@ def marchenko(
             )
         return Isolator(response, axis, x[1] - x[0], times.reshape(len(x), -1), settings)
 
-    factor = isolator(below or above or 0).best_scale() if isinstance(scale, str) else scale
-    if factor is None:
-        raise InputError(
-            "no scale makes internal multiples cancel, so they are weak or the data are not "
-            "ready; give --scale"
-        )
+    factor = _found_scale(isolator(below or above or 0)) if isinstance(scale, str) else scale
     response *= factor
     history: list[tuple[float, int, float]] = []
     for depth, keep_below in ((below, False), (above, True)):

@@ -10,7 +10,6 @@ import numpy as np
 from seisflow.commands.base import command
 from seisflow.commands.surveys import LiveTraces, StoredSurvey
 from seisflow.commands.types import Numbers, OutputFile, Size, Speed, Whole
-from seisflow.core.arrays import rms
 from seisflow.core.errors import InputError, warn
 from seisflow.core.parallel import slices
 from seisflow.core.store import scratch
@@ -18,7 +17,13 @@ from seisflow.core.stream import Stream
 from seisflow.formats.output import save
 from seisflow.formats.tables import as_csv
 from seisflow.formats.writing import as_segy
-from seisflow.interferometry.surface_waves import SLOW, Spread, Suppressor, dominant_velocity
+from seisflow.interferometry.surface_waves import (
+    SLOW,
+    Spread,
+    Suppressor,
+    dominant_velocity,
+    trace_levels,
+)
 
 
 @command
@@ -27,7 +32,7 @@ from seisflow.interferometry.surface_waves import SLOW, Spread, Suppressor, domi
     "--velocity",
     type=Numbers("V1,V2", Speed, rising=True),
     help="Waves are slow below V1 m/s and not above V2; twice these are shielded. "
-    "The default is 2 and 3 times the strongest wave's velocity.",
+    "The default is 1.5 and 2.25 times the strongest wave's phase velocity.",
 )
 @click.option(
     "--without-fk", is_flag=True, help="Leave out the last step, an f-k filter from V1 to V2."
@@ -69,7 +74,7 @@ def surfsub(
     spread = Spread(
         stream.axis, survey.source_x, survey.receiver_x, survey.sources, survey.receivers
     )
-    data, levels = live.samples, rms(live.samples).astype(np.float32)[:, None]
+    data, levels = live.samples, trace_levels(spread, live.samples)[:, None]
     data /= levels
     some = np.unique(np.random.default_rng(0).integers(0, len(data), 1500))
     speed = velocity[0] / SLOW[0] if velocity else dominant_velocity(spread, data)
@@ -78,10 +83,9 @@ def surfsub(
     suppressor = Suppressor(
         spread, data[some], speed, partial(scratch, memory=memory // 12), velocity
     )
-    cleaned, scores = suppressor.best(data, iterations)
+    cleaned, scores = suppressor.best(data, iterations, not without_fk)
     if not scores[0][2]:
-        warn("no pass removes more noise than signal, so nothing was subtracted")
-    cleaned = cleaned if without_fk else suppressor.fan_filtered(cleaned)
+        warn("no pass removes more noise than signal, so no prediction was subtracted")
     for part in slices(len(data), 1000):
         cleaned[part] *= levels[part] * (data[part] != 0)
     if report:

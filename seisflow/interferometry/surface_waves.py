@@ -10,10 +10,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import chain, islice
 
 import numpy as np
 
-from seisflow.core.arrays import groups, ramp, ratio
+from seisflow.core.arrays import groups, ramp, ratio, rms
 from seisflow.core.axis import Axis
 from seisflow.core.fourier import (
     analytic,
@@ -33,7 +34,7 @@ from seisflow.signal.adaptive import Matching, lined_up, match
 from seisflow.signal.fan import apparent_velocities, fan_filter
 
 #: In units of the surface waves' velocity: what counts as slow, and what is shielded as fast.
-SLOW, FAST = (2.0, 3.0), (4.0, 6.0)
+SLOW, FAST = (1.5, 2.25), (3.0, 4.5)
 _NEIGHBOURS, _DAMPING = 3, 0.03
 #: A pass must gain this many decibels, and leave this share of a reflection.
 _WORTHWHILE, _LEAST_KEPT = 0.1, 0.9
@@ -58,6 +59,20 @@ class Spread:
     @property
     def shots(self) -> list[Array]:
         return [rows[np.argsort(self.receivers[rows])] for rows in groups(self.sources)]
+
+
+def trace_levels(spread: Spread, data: Array) -> Array:
+    """What to divide each trace by: a factor each for its shot, its receiver and its distance.
+
+    A trace's own RMS follows what the trace holds, and dividing by it would cost reflections. It
+    only bounds the result, so that a wild trace cannot sway the rest.
+    """
+    own = np.log(rms(data))
+    bins = np.rint(spread.distances / (spacing(spread.receiver_x) or 1)).astype(int)
+    rest = own.copy()
+    for labels in (spread.sources, bins, spread.receivers) * 5:
+        rest -= ratio(np.bincount(labels, rest), np.bincount(labels))[labels]
+    return np.exp(own - np.clip(rest, -0.5, 0.5)).astype(np.float32)
 
 
 def _group_velocity(samples: Array, axis: Axis, distances: Array) -> float | None:
@@ -110,7 +125,7 @@ def dominant_velocity(spread: Spread, data: Array) -> float | None:
 
 
 class Suppressor:
-    """Works on traces of unit RMS. `new_array` gives float32 zeros, in memory or on disk."""
+    """For traces divided by `trace_levels`. `new_array` gives zeros, in memory or on disk."""
 
     def __init__(
         self,
@@ -245,8 +260,8 @@ class Suppressor:
         )
         last = min(self.spread.axis.end, self.spread.distances.max() / self.velocity)
         phases = (
-            np.pi * (times - np.hypot(share * last, distances / self._fast[0])) / self.period
-            for share in (0.4, 0.8)
+            np.pi * (times - np.hypot(share * last, distances / speed)) / self.period
+            for share, speed in ((0.4, self.slow[1]), (0.8, self._fast[0]))
         )
         return np.sum(
             [(1 - 2 * phase**2) * np.exp(-(phase**2)) for phase in phases], axis=0
@@ -265,25 +280,28 @@ class Suppressor:
             totals += [np.sum(product * cone) for product in products]
         return float(10 * np.log10(totals[0] / totals[1])), float(totals[2] / totals[3])
 
-    def best(self, data: Array, most: int) -> tuple[Array, list[tuple[float, float, bool]]]:
+    def best(
+        self, data: Array, most: int, with_fan: bool = True
+    ) -> tuple[Array, list[tuple[float, float, bool]]]:
         """The data after the last pass that pays; and each pass's suppression, share kept and use.
 
-        What a pass costs is measured by running it also with made-up reflections added.
+        What a pass costs is measured by running it also with made-up reflections added. It is
+        judged after the fan filter, if that is to follow, which would remove some noise anyway.
         """
         probed = self._by_shot(lambda rows: data[rows] + self._probe(rows)[0] * (data[rows] != 0))
+        states = zip(self.passes(data), self.passes(probed), strict=True)
         result, gained = data, -np.inf
         scores: list[tuple[float, float, bool]] = []
-        for _, alone, together in zip(
-            range(most), self.passes(data), self.passes(probed), strict=False
-        ):
+        for state in chain([(data, probed)], islice(states, most)):
+            alone, together = map(self.fan_filtered, state) if with_fan else state
             suppression, kept = self._score(data, alone, together)
             net = suppression + 20 * np.log10(max(kept, 1e-3))
-            pays = net > 0 if not scores else net > gained + _WORTHWHILE and kept >= _LEAST_KEPT
+            pays = net > gained + _WORTHWHILE and (len(scores) < 2 or kept >= _LEAST_KEPT)
             scores.append((suppression, kept, pays))
             if not pays:
                 break
             result, gained = alone, net
-        return result, scores
+        return result, scores[1:]
 
 
 def _left_out_filters(given: Array, wanted: Array, bands: Array) -> Array:

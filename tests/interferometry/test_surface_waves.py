@@ -27,11 +27,7 @@ def test_it_beats_f_k_by_3_db_on_scattered_surface_waves(spread):
         result("surfsub report=r.csv removed=gone.sgy", data).samples,
         result("fk velocity=300,450", data).samples,
     )
-    print(
-        decibels(Read(data).samples - clean, fan - clean),
-        decibels(Read(data).samples - clean, ours - clean),
-        table("r.csv"),
-    )
+    print(decibels(Read(data).samples - clean, fan - clean), decibels(fan - clean, ours - clean))
     assert decibels(fan - clean, ours - clean) > 3
     assert np.sum(ours * clean) / np.sum(clean**2) > 0.85
     assert misfit(ours + Read("gone.sgy").samples, Read(data).samples) < 1e-5
@@ -40,7 +36,8 @@ def test_it_beats_f_k_by_3_db_on_scattered_surface_waves(spread):
 
 def test_it_stops_when_a_pass_no_longer_pays():
     data = sf(
-        "window key=fldr max=12 tmax=0.4", records("rolling", "surface-wave=220,140,3 noise=0.2")
+        "window key=fldr max=12 tmax=0.4",
+        records("rolling", f"surface-wave=220,140,3 {SCATTERERS}"),
     )
     out = result("surfsub iterations=20 report=r.csv", data)
     used = table("r.csv")["used"]

@@ -169,12 +169,10 @@ def test_focusing_and_greens_functions_agree_with_pylops():
     ).apply_onepoint(travel, direct, greens=True, iter_lim=60)
 
     def circular(field):
-        return (
-            np.roll(np.pad(field, ((0, 0), (0, 1))), 1 - n, axis=1).T[..., None].astype(np.float32)
-        )
+        return np.roll(field, 1 - n, axis=1).T[..., None].astype(np.float32)
 
     window = np.abs(np.arange(1 - n, n)) < np.round((travel[:, None] - 0.03) / DT)
-    operator = Operator(reflection.astype(np.float32), DT, DX, 2 * n, 125)
+    operator = Operator(reflection.astype(np.float32), DT, DX, 2 * n - 1, 125)
     initial = operator.transform(circular(np.pad(direct[:, ::-1], ((0, 0), (0, n - 1)))))
     ours = focus(operator, initial, circular(window), 30)
     for mine, theirs in zip(

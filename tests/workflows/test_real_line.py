@@ -43,6 +43,14 @@ def test_surfsub_gains_9_db_and_keeps_nine_tenths(line, options, least):
     assert net >= least and kept >= 0.9
 
 
+@pytest.mark.slow
+def test_surfsub_does_as_well_for_other_reflections(line):
+    events = ((0.14, 700, 40), (0.36, 1000, 30))
+    suppression, kept, net = real_line.measure(lambda data: sf("surfsub", data), line, events)
+    print(f"{suppression:.1f} dB, {kept:.2f} kept, net {net:.1f} dB")
+    assert net >= 9 and kept >= 0.9
+
+
 def test_repaired_shots_agree_with_the_published_first_breaks(shared):
     line = Read(real_line.repaired(shared))
     picks = {
