@@ -97,13 +97,14 @@ $(METHODS:%=$(OUT)/wrong.%.image.sgy): $(OUT)/wrong.%.image.sgy: $(OUT)/split.%.
 $(OUT)/%.agc.sgy: $(OUT)/%.image.sgy $(call uses,AGC)
 	sf-gain agc=$(AGC) < $< > $@
 
-# Each survey against the base survey: NRMS without and with AGC, and the difference.
+# Each survey against the base survey: NRMS without and with AGC and of the energy, and the difference.
 base_of = $(OUT)/split$(suffix $1)
 BASES  := $(foreach m,$(METHODS),$(OUT)/split.$m.image.sgy $(OUT)/split.$m.agc.sgy)
-nrms    = <(sf-nrms $(call base_of,$*).$1.sgy $(AREA) csv=1 < $(OUT)/$*.$1.sgy)
+nrms    = <(sf-nrms $(call base_of,$*).$1.sgy $(AREA) csv=1 $2 < $(OUT)/$*.$1.sgy)
 
 $(OUT)/%.nrms.csv: $(OUT)/%.image.sgy $(OUT)/%.agc.sgy $(BASES) $(call uses,AREA)
-	sf-table use=plain:$(call nrms,image) use=agc:$(call nrms,agc) nrms=plain.nrms agc=agc.nrms > $@
+	sf-table use=plain:$(call nrms,image) use=agc:$(call nrms,agc) use=squared:$(call nrms,image,energy=1) \
+	nrms=plain.nrms agc=agc.nrms energy=squared.nrms > $@
 
 $(OUT)/%.difference.sgy: $(OUT)/%.image.sgy $(BASES)
 	sf-diff $(call base_of,$*).image.sgy < $< > $@

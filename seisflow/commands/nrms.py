@@ -25,6 +25,7 @@ from seisflow.imaging.repeatability import energies, percent
     "--xmin", type=Metres, default=-1e30, show_default=False, help="Its start along the line."
 )
 @click.option("--xmax", type=Metres, default=1e30, show_default=False, help="Its end.")
+@click.option("--energy", is_flag=True, help="Compare the squares of the samples, so that bright events count most.")
 @click.option("--per-trace", is_flag=True, help="Write a table x,nrms instead.")
 @click.option("--csv", is_flag=True, help="Write the one number as a table.")
 def nrms(
@@ -36,6 +37,7 @@ def nrms(
     zmax: float | None,
     xmin: float,
     xmax: float,
+    energy: bool,
     per_trace: bool,
     csv: bool,
 ) -> str | Table:
@@ -55,7 +57,8 @@ def nrms(
         window, x = ours.axis.window(*span), stream.key(ours, key)
         inside = within(x, [(xmin, xmax)])
         places.append(x[inside])
-        parts.append(energies(ours.samples[inside, window], theirs.samples[inside, window]))
+        pair = (each.samples[inside, window].astype(float) for each in (ours, theirs))
+        parts.append(energies(*(each**2 if energy else each for each in pair)))
     found = np.concatenate(parts)
     if not found[:, 1].any():
         raise InputError("the window holds no trace, or only zeros")
