@@ -38,8 +38,19 @@ def _compare(suite: Suite) -> bool:
 
 
 def main(names: list[str]) -> int:
-    suites = (streams.pipe, streams.semblance, surveys.interferometry, waves.same_grid, waves.equal_error, surveys.migration, surveys.marchenko, streams.sort)
-    known: dict[str, Callable[[], bool]] = {suite.__name__: partial(_compare, suite) for suite in suites}
+    suites = (
+        streams.pipe,
+        streams.semblance,
+        surveys.interferometry,
+        waves.same_grid,
+        waves.equal_error,
+        surveys.migration,
+        surveys.marchenko,
+        streams.sort,
+    )
+    known: dict[str, Callable[[], bool]] = {
+        suite.__name__: partial(_compare, suite) for suite in suites
+    }
     if unknown := set(names) - set(known):
         sys.exit(f"bench: there is no {min(unknown)}; choose from {', '.join(known)}")
     print(_HEAD)

@@ -19,11 +19,26 @@ from seisflow.core.types import Array
 
 #: Header fields of a Seismic Unix trace: their first byte and type.
 _SU_FIELDS = {
-    **{"fldr": (8, "i4"), "tracf": (12, "i4"), "trid": (28, "i2"), "offset": (36, "i4")},
-    **{"selev": (44, "i4"), "sdepth": (48, "i4"), "gdel": (52, "i4"), "sdel": (56, "i4")},
-    **{"scalel": (68, "i2"), "scalco": (70, "i2"), "sx": (72, "i4"), "gx": (80, "i4")},
-    **{"ns": (114, "u2"), "dt": (116, "u2"), "ntr": (204, "i4"), "trwf": (168, "i2")},
-    **{"d1": (180, "f4"), "f1": (184, "f4"), "d2": (188, "f4"), "f2": (192, "f4")},
+    "fldr": (8, "i4"),
+    "tracf": (12, "i4"),
+    "trid": (28, "i2"),
+    "offset": (36, "i4"),
+    "selev": (44, "i4"),
+    "sdepth": (48, "i4"),
+    "gdel": (52, "i4"),
+    "sdel": (56, "i4"),
+    "scalel": (68, "i2"),
+    "scalco": (70, "i2"),
+    "sx": (72, "i4"),
+    "gx": (80, "i4"),
+    "ns": (114, "u2"),
+    "dt": (116, "u2"),
+    "ntr": (204, "i4"),
+    "trwf": (168, "i2"),
+    "d1": (180, "f4"),
+    "f1": (184, "f4"),
+    "d2": (188, "f4"),
+    "f2": (192, "f4"),
 }
 
 

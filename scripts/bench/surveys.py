@@ -21,7 +21,6 @@ def _for_delft(path: str, data: Data, **more: np.ndarray) -> None:
 
 
 def interferometry() -> Iterator[Contest]:
-    # corrvir's correlation is circular, so the records' second half is left quiet.
     data = seisflow.run(
         "synth sources=0:142:2 receivers=40:99.5:0.5 dt=0.001 tmax=1.999 ricker=60 direct=200 "
         "reflection=0.2,220 diffraction=70,10,210"
@@ -33,7 +32,7 @@ def interferometry() -> Iterator[Contest]:
         "Interferometry",
         "sf-interferometry side=positive tmax=0.999 < shots.sgy > ours.sgy",
         "corrvir",
-        "corrvir file_shots=shots.su file_out=theirs.su nsources=72 nreceivers=120 fmax=500",
+        "corrvir file_shots=shots.su file_out=theirs.su nsources=72 nreceivers=120 fmax=500 nbm=4",
         2,
         lambda: misfit(read_segy("ours.sgy"), read_su("theirs.su")[:, :1000], scaled=True),
         1e-3,

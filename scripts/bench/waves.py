@@ -43,7 +43,7 @@ def _fdelmodc(velocity: Array, spacing: float, step: float, tmax: float) -> str:
     return (
         "fdelmodc ischeme=1 file_cp=velocity.su file_den=density.su file_src=wavelet.su "
         "file_rcv=theirs.su rec_type_vz=0 src_injectionrate=1 top=2 left=2 right=2 bottom=2 "
-        f"zsrc=200 zrcv1=200 dtrcv={_DT} rec_delay={_LEAD} tmod={tmax + _LEAD + _DT}"
+        f"zsrc=200 zrcv1=200 zrcv2=200 dtrcv={_DT} rec_delay={_LEAD} tmod={tmax + _LEAD + _DT}"
     )
 
 
@@ -66,7 +66,10 @@ def same_grid() -> Iterator[Contest]:
             "< model.sgy > ours.sgy"
         )
         commands = {
-            "fdelmodc": f"{fdelmodc} xsrc={sources[0]} nshot={len(sources)} dxshot=200 dxrcv=10",
+            "fdelmodc": (
+                f"{fdelmodc} xsrc={sources[0]} nshot={len(sources)} dxshot=200 xrcv1=0 xrcv2=2500 "
+                "dxrcv=10"
+            ),
             "devito": f"{script('shots_devito')} {' '.join(map(str, sources))}",
         }
         for (peer, theirs), target in zip(commands.items(), (1.5, 1), strict=True):
@@ -85,7 +88,9 @@ def _exact(distance: float, count: int) -> Array:
 def equal_error() -> Iterator[Contest]:
     """Each at the cheapest settings found that keep the error under 2% after 21 wavelengths."""
     # A speck in a far corner keeps sf-fdmod from making all the shots out of one.
-    speck = '[[body]]\nshape = "rectangle"\nx = 0\nz = 2000\nwidth = 50\nheight = 50\nvelocity = 2001\n'
+    speck = (
+        '[[body]]\nshape = "rectangle"\nx = 0\nz = 2000\nwidth = 50\nheight = 50\nvelocity = 2001\n'
+    )
     fdelmodc = _fdelmodc(_model(4000, 2000, 10, speck), 10, 0.0004, 1.6)
     _model(4000, 2000, 20, speck)
 

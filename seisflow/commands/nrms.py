@@ -25,7 +25,11 @@ from seisflow.imaging.repeatability import energies, percent
     "--xmin", type=Metres, default=-1e30, show_default=False, help="Its start along the line."
 )
 @click.option("--xmax", type=Metres, default=1e30, show_default=False, help="Its end.")
-@click.option("--energy", is_flag=True, help="Compare the squares of the samples, so that bright events count most.")
+@click.option(
+    "--energy",
+    is_flag=True,
+    help="Compare the squares of the samples, so that bright events count most.",
+)
 @click.option("--per-trace", is_flag=True, help="Write a table x,nrms instead.")
 @click.option("--csv", is_flag=True, help="Write the one number as a table.")
 def nrms(

@@ -1,4 +1,8 @@
-"""Real FFTs in single precision. SciPy is imported on first use, since that is slow."""
+"""FFTs in the precision of their input.
+
+NumPy's are as fast as SciPy's, which are slow to import, on two conditions: the input is already
+padded, and the transform has a scale factor. Without one NumPy works in double precision.
+"""
 
 from __future__ import annotations
 
@@ -13,22 +17,35 @@ def fast_length(least: int) -> int:
     return min(odd << max(1, (-(-least // odd) - 1).bit_length()) for odd in odd_parts)
 
 
-def rfft(samples: Array, length: int, axis: int = -1) -> Array:
-    from scipy import fft
+def _padded(values: Array, length: int, axis: int) -> Array:
+    have = values.shape[axis]
+    if have >= length:
+        return values
+    shape = list(values.shape)
+    shape[axis] = length
+    padded = np.empty(shape, values.dtype)
+    along = padded.swapaxes(axis, -1)
+    along[..., :have], along[..., have:] = values.swapaxes(axis, -1), 0
+    return padded
 
-    return fft.rfft(samples, length, axis)
+
+def rfft(samples: Array, length: int, axis: int = -1) -> Array:
+    spectra = np.fft.rfft(_padded(samples, length, axis), length, axis, "forward")
+    spectra *= length
+    return spectra
 
 
 def irfft(spectra: Array, length: int, axis: int = -1) -> Array:
-    from scipy import fft
-
-    return fft.irfft(spectra, length, axis)
+    return np.fft.irfft(_padded(spectra, length // 2 + 1, axis), length, axis)
 
 
 def fft(values: Array, length: int | None = None, axis: int = -1, inverse: bool = False) -> Array:
-    from scipy import fft
-
-    return (fft.ifft if inverse else fft.fft)(values, length, axis)
+    length = length or values.shape[axis]
+    if inverse:
+        return np.fft.ifft(_padded(values, length, axis), length, axis)
+    spectra = np.fft.fft(_padded(values, length, axis), length, axis, "forward")
+    spectra *= length
+    return spectra
 
 
 def analytic(samples: Array) -> Array:

@@ -4,38 +4,39 @@ from __future__ import annotations
 
 import numpy as np
 
-from seisflow.core.compiled import kernel
+from seisflow.core.native import vectors
+from seisflow.core.native.kernel import kernel
+from seisflow.core.native.vectors import LANES, above, load, store
 from seisflow.core.types import Array
 
-TAPS = 8
+#: The sinc has this many points, and is tabled at this many fractions of a sample.
+TAPS, STEPS = 8, 2048
 _BEFORE = TAPS // 2 - 1
 
 
 @kernel
-def _interpolate(trace: Array, positions: Array, weights: Array, padded: Array, out: Array) -> None:
-    """Sinc interpolation. Positions outside the trace, or between two zeros, give exact zeros."""
-    n, steps = len(trace), len(weights) - 1
-    padded[_BEFORE : _BEFORE + n] = trace
-    for i in range(len(positions)):
-        position, total = positions[i], np.float32(0)
-        if -1e-4 <= position <= n - 1 + 1e-4:
-            below = np.uint64(max(position, 0.0))
-            row = np.uint64((position - below) * steps + 0.5)
-            if (
-                padded[below + np.uint64(_BEFORE)] != 0
-                or padded[below + np.uint64(_BEFORE + 1)] != 0
-            ):
-                for tap in range(TAPS):
-                    total += weights[row, tap] * padded[below + np.uint64(tap)]
-        out[i] = total
+def interpolate(
+    samples: Array, positions: Array, rows: Array, weights: Array, padded: Array, out: Array
+) -> None:
+    """Each trace at the fractional indices in its row of `positions`, by sinc interpolation.
 
-
-@kernel
-def interpolate(samples: Array, positions: Array, rows: Array, weights: Array, out: Array) -> None:
-    """Each trace at the fractional indices in its row of `positions`."""
-    padded = np.zeros(samples.shape[1] + TAPS, np.float32)
+    Positions outside the trace, or between two zeros, give exact zeros. `padded` is zeros, TAPS
+    longer than a trace.
+    """
+    n, bits = samples.shape[1], padded.view(np.uint32)
     for trace in range(len(samples)):
-        _interpolate(samples[trace], positions[rows[trace]], weights, padded, out[trace])
+        places, result = positions[rows[trace]], out[trace]
+        for i in range(n):
+            padded[_BEFORE + i] = samples[trace, i]
+        for i in range(len(places)):
+            total = np.float32(0)
+            if abs(places[i] - (n - 1) / 2) <= (n - 1) / 2 + 1e-4:
+                below, row = divmod(np.uint64(np.int64(places[i] * STEPS + 0.5)), np.uint64(STEPS))
+                if (
+                    bits[below + np.uint64(_BEFORE)] | bits[below + np.uint64(_BEFORE + 1)]
+                ) & 0x7FFFFFFF:
+                    total = vectors.dot8(weights, TAPS * np.int64(row), padded, below)
+            result[i] = total
 
 
 @kernel
@@ -49,7 +50,8 @@ def moveout_positions(
         for i in range(n):
             positions[i] = np.sqrt((first + i) ** 2 + square * profile[i]) - first
         if square == 0:
-            positions[:] = np.arange(n)
+            for i in range(n):
+                positions[i] = i
             continue
         live = min(n, max(0, int(np.ceil(-first - 1e-4))))
         while (
@@ -76,29 +78,54 @@ def invert_positions(positions: Array, out: Array) -> None:
 
 @kernel
 def moveout_sums(
-    samples: Array, offsets: Array, sloths: Array, first: float, stretch: float, sums: Array
+    samples: Array, offsets: Array, sloths: Array, times: Array, stretch: float, sums: Array
 ) -> None:
-    """Add to sums[velocity] the stack, the energy and the fold along each hyperbola."""
-    n = samples.shape[1]
-    squares = ((first + np.arange(n)) ** 2).astype(np.float32)
-    start, one = np.float32(first), np.float32(1)
+    """Add to sums[velocity] the stack, the energy and the fold along each hyperbola.
+
+    The rows of `samples`, `times` and `sums` run two vectors past the traces' end. A vector of
+    outputs reads from no more than a vector of inputs, so it picks from one and needs no gather.
+    """
+    width, first = len(times), np.float64(times[0])
+    last = first + width - 2 * LANES - 1
     for v in range(len(sloths)):
         for trace in range(len(samples)):
             delay = offsets[trace] ** 2 * sloths[v]
-            room = (first + n - 1.001) ** 2 - delay
-            if room <= 0:
+            room = (last - 0.001) ** 2 - delay
+            if room <= 0 or last <= 0:
                 continue
             low = max(0, int(np.ceil(np.sqrt(delay / (stretch**2 - 1)) - first)))
-            high = min(n, int(np.floor(np.sqrt(room) - first)) + 1)
-            if high <= low:
-                continue
-            data, shift, times = samples[trace], np.float32(delay), squares[low:high]
-            stack, energy, fold = sums[v, 0, low:high], sums[v, 1, low:high], sums[v, 2, low:high]
-            for i in range(high - low):
-                position = np.sqrt(times[i] + shift) - start
-                below = np.uint32(min(max(position, np.float32(0)), np.float32(n - 2)))
-                left = data[below]
-                value = left + (position - np.float32(below)) * (data[below + np.uint32(1)] - left)
-                stack[i] += value
-                energy[i] += value * value
-                fold[i] += one if value != 0 else np.float32(0)
+            high = int(np.floor(np.sqrt(room) - first)) + 1
+            for i in range(low, high, LANES):
+                time, at = load(times, i), 3 * v * width + i
+                position = vectors.sqrt(time * time + delay) - first
+                start = max(int(vectors.first_lane(position)), 0)
+                position, source = position - start, trace * width + start
+                lanes = vectors.clip(vectors.floor(position), 0, LANES - 1)
+                left = vectors.pick(load(samples, source), lanes)
+                right = vectors.pick(load(samples, source + 1), lanes)
+                value = left + (position - lanes) * (right - left)
+                if i + LANES > high:
+                    value = value * above(first + high - 0.5, time)
+                square = value * value
+                store(sums, at, load(sums, at) + value)
+                store(sums, at + width, load(sums, at + width) + square)
+                store(sums, at + 2 * width, load(sums, at + 2 * width) + above(square, 0))
+
+
+@kernel
+def semblance(sums: Array, half: int, running: Array, out: Array) -> None:
+    """From `moveout_sums`, over `half` samples each side. `running` is (2, sample + 1) doubles."""
+    n = out.shape[1]
+    for v in range(len(sums)):
+        coherent, whole = 0.0, 0.0
+        for i in range(n):
+            if sums[v, 2, i] > 1:
+                coherent += np.float64(sums[v, 0, i]) ** 2
+                whole += np.float64(sums[v, 1, i]) * sums[v, 2, i]
+            running[0, i + 1], running[1, i + 1] = coherent, whole
+        for i in range(n):
+            low, high = np.uint64(max(i - half, 0)), np.uint64(min(i + half + 1, n))
+            part = running[1, high] - running[1, low]
+            # What is lost in the rounding of the running sums counts as nothing.
+            enough = part > 1e-12 * running[1, high]
+            out[v, i] = min((running[0, high] - running[0, low]) / part, 1) if enough else 0

@@ -13,9 +13,11 @@ from seisflow.core.arrays import ramp, unit_scale
 from seisflow.core.axis import Axis
 from seisflow.core.fourier import fast_length, rfft
 from seisflow.core.geometry import spacing
+from seisflow.core.native.vectors import aligned_zeros
 from seisflow.core.parallel import for_each, ordered_map, slices
 from seisflow.core.types import Array
 from seisflow.imaging import extrapolation
+from seisflow.imaging import migration_kernels as kernels
 from seisflow.imaging.velocities import Velocity
 
 #: This many shots go down together.
@@ -124,9 +126,6 @@ class Migrator:
 
     def image(self, shots: Sequence[ShotRecord]) -> tuple[int, Array]:
         """The first column and the summed image (x, z) of up to BATCH shots, on all cores."""
-        from seisflow.core.vectors import aligned_zeros
-        from seisflow.imaging import migration_kernels as kernels
-
         imaging, ranges = self.imaging, [self.columns(shot) for shot in shots]
         columns = range(min(own.start for own in ranges), max(own.stop for own in ranges))
         count, width = len(self.frequencies), len(columns)

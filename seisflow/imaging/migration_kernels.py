@@ -7,11 +7,9 @@ source's.
 
 from __future__ import annotations
 
-import numpy as np
-
-from seisflow.core.compiled import inlined, kernel
+from seisflow.core.native.kernel import inlined, kernel
+from seisflow.core.native.vectors import LANES, flush_denormals, lane_sum, load, store
 from seisflow.core.types import Array
-from seisflow.core.vectors import LANES, flush_denormals, lane_sum, load, store
 
 POINT = 4 * LANES
 
@@ -87,7 +85,7 @@ def migrate(
     (step, x) times `per_slowness[frequency]` is a row of the `table` of operators.
     """
     half, steps = table.shape[1] - 1, len(slowness) // max(len(image) - 1, 1)
-    deconvolve = bool(np.any(floors != 0))
+    deconvolve = lane_sum(load(floors, 0)) > 0
     flush_denormals(True)
     for frequency in range(len(records)):
         field, spare = work[0], work[1]

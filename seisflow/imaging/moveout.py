@@ -10,11 +10,14 @@ from seisflow.core.arrays import ramp, ratio
 from seisflow.core.axis import Axis
 from seisflow.core.sampling import sinc_weights
 from seisflow.core.types import Array
+from seisflow.imaging import kernels
 
 
 @cache
 def _weights() -> Array:
-    return sinc_weights(np.linspace(0, 1, 2049), half=4, beta=5.0).astype(np.float32)
+    return sinc_weights(
+        np.arange(kernels.STEPS) / kernels.STEPS, half=kernels.TAPS // 2, beta=5.0
+    ).astype(np.float32)
 
 
 def interpolate(samples: Array, positions: Array, rows: Array | None = None) -> Array:
@@ -22,8 +25,6 @@ def interpolate(samples: Array, positions: Array, rows: Array | None = None) -> 
 
     Trace i is read at `positions[rows[i]]`, by default at `positions[i]`.
     """
-    from seisflow.imaging import kernels
-
     out = np.empty((len(samples), positions.shape[1]), np.float32)
     rows = np.arange(len(samples)) if rows is None else rows
     kernels.interpolate(
@@ -31,6 +32,7 @@ def interpolate(samples: Array, positions: Array, rows: Array | None = None) -> 
         np.ascontiguousarray(positions, float),
         rows,
         _weights(),
+        np.zeros(samples.shape[1] + kernels.TAPS, np.float32),
         out,
     )
     return out
@@ -53,8 +55,6 @@ def nmo(
     `rows[i]`. Each trace is muted from the top until dt0/dt falls to `stretch`, with a `taper`
     in seconds below that. With `scale`, amplitudes are divided by the stretch.
     """
-    from seisflow.imaging import kernels
-
     velocities = np.broadcast_to(velocities, (len(np.atleast_2d(velocities)), axis.n))
     sloth = np.ascontiguousarray(1 / (velocities * axis.step) ** 2)
     rows = np.zeros(len(samples), np.int64) if rows is None else rows

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from seisflow.core.arrays import ratio, unit_scale, window_sums
+from seisflow.core.arrays import ratio, unit_scale
 from seisflow.core.axis import Axis
+from seisflow.core.native.vectors import LANES
 from seisflow.core.types import Array
+from seisflow.imaging import kernels
 
 
 @dataclass(frozen=True)
@@ -18,8 +21,12 @@ class Panel:
     axis: Axis
     velocities: Array
     semblance: Array
-    stack: Array
+    total: Array
     fold: Array
+
+    @cached_property
+    def stack(self) -> Array:
+        return ratio(self.total, self.fold)
 
 
 def scan(
@@ -34,20 +41,13 @@ def scan(
 
     Samples stretched by more than `stretch` are left out. It is zero where one trace is live.
     """
-    from seisflow.imaging import kernels
-
-    sums = np.zeros((len(velocities), 3, axis.n), np.float32)
-    if axis.n > 1:
-        data = np.ascontiguousarray(samples * unit_scale(samples), np.float32)
-        sloths = 1 / (np.asarray(velocities, float) * axis.step) ** 2
-        kernels.moveout_sums(
-            data, np.asarray(offsets, float), sloths, axis.start / axis.step, stretch, sums
-        )
-    total, energy, fold = sums.swapaxes(0, 1)
-    half = round(window / axis.step / 2)
-    several = fold > 1
-    semblance = ratio(
-        window_sums(total**2 * several, half, half),
-        window_sums(fold * energy * several, half, half),
-    )
-    return Panel(axis, velocities, np.minimum(semblance, 1), ratio(total, fold), fold)
+    width = axis.n + 2 * LANES
+    sums = np.zeros((len(velocities), 3, width), np.float32)
+    data = np.zeros((len(samples), width), np.float32)
+    np.multiply(samples, unit_scale(samples), out=data[:, : axis.n])
+    sloths = 1 / (np.asarray(velocities, float) * axis.step) ** 2
+    times = (axis.start / axis.step + np.arange(width)).astype(np.float32)
+    kernels.moveout_sums(data, np.asarray(offsets, float), sloths, times, float(stretch), sums)
+    semblance = np.empty((len(velocities), axis.n), np.float32)
+    kernels.semblance(sums, round(window / axis.step / 2), np.zeros((2, axis.n + 1)), semblance)
+    return Panel(axis, velocities, semblance, sums[:, 0, : axis.n], sums[:, 2, : axis.n])

@@ -7,9 +7,9 @@ import math
 import numpy as np
 
 from seisflow.core.arrays import ratio
+from seisflow.core.native.vectors import LANES, aligned_zeros
 from seisflow.core.sampling import sinc_weights
 from seisflow.core.types import Array
-from seisflow.core.vectors import LANES, aligned_zeros
 from seisflow.modelling import kernels
 from seisflow.modelling.earth import Earth
 

@@ -9,9 +9,9 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from seisflow.core.compiled import inlined, kernel
+from seisflow.core.native.kernel import inlined, kernel
+from seisflow.core.native.vectors import LANES, flush_denormals, load, store
 from seisflow.core.types import Array
-from seisflow.core.vectors import LANES, flush_denormals, load, store
 
 # Planes: the fields, their update factors, the absorbing layers' memory, and for attenuation each
 # component's strength followed by the memory of its two mechanisms.

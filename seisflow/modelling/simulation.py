@@ -11,10 +11,12 @@ import numpy as np
 from seisflow.core import limits, progress
 from seisflow.core.axis import Axis
 from seisflow.core.errors import InputError, warn
+from seisflow.core.native.vectors import LANES
 from seisflow.core.parallel import ordered_map, thread_count
 from seisflow.core.types import Array
-from seisflow.modelling import dispersion
+from seisflow.modelling import dispersion, kernels
 from seisflow.modelling.earth import Earth
+from seisflow.modelling.grid import Grid
 from seisflow.modelling.wavelets import Wavelet
 
 _BYTES_PER_CELL = 64
@@ -91,9 +93,6 @@ class Simulation:
     def __init__(
         self, earth: Earth, physics: Physics, wavelet: Wavelet, axis: Axis, shots: Sequence[Shot]
     ) -> None:
-        from seisflow.modelling import kernels
-        from seisflow.modelling.grid import Grid
-
         self.earth, self.physics = earth, physics
         weights = dispersion.stencil(physics.order, wavelet, earth.spacing, earth.slowest)
         points = np.concatenate(
@@ -120,8 +119,6 @@ class Simulation:
 
     def _boxes(self, shot: Shot, everywhere: bool) -> Array:
         """For each step, the cells that the wave has reached and that can reach a receiver."""
-        from seisflow.core.vectors import LANES
-
         grid, h = self.grid, self.earth.spacing
         lowest_q = self.earth.q[self.earth.q > 0].min(initial=np.inf)
         fastest = _HASTE * (1 + 2 / lowest_q) * self.earth.velocity.max(axis=1).astype(float)
@@ -157,8 +154,6 @@ class Simulation:
 
     def run(self, shot: Shot, snapshot_times: Sequence[float] = ()) -> tuple[Array, list[Array]]:
         """The shot's traces, and the recorded quantity as (x, z) at the step nearest each time."""
-        from seisflow.modelling import kernels
-
         grid, clock = self.grid, self.clock
         cells, weights = grid.source_taps(shot.source, self._driven)
         # Both u and w stay far from float32's limits if the source adds about 1 in a step.

@@ -15,6 +15,7 @@ from seisflow.core import progress
 from seisflow.core.errors import InputError, InputWarning, UsageError
 
 _PIPE_BYTES = 2**20
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 class _Stopped(BaseException):
@@ -84,6 +85,15 @@ def _widen_pipes() -> None:
             fcntl.fcntl(descriptor, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
 
+def _keep_freed_memory() -> None:
+    """Have glibc reuse blocks' buffers. By default it returns each one, and faults in the next."""
+    import ctypes
+
+    with suppress(AttributeError, OSError):
+        for option, size in ((_M_MMAP_THRESHOLD, 2**23), (_M_TRIM_THRESHOLD, 2**25)):
+            ctypes.CDLL(None).mallopt(option, size)
+
+
 def main() -> NoReturn:
     # seisflow runs its own threads, and a BLAS pool would only cost start-up time.
     for pool in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
@@ -94,6 +104,7 @@ def main() -> NoReturn:
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _stop)
     _widen_pipes()
+    _keep_freed_memory()
     if os.isatty(2):
         progress.reporter = _bar
     name = os.path.basename(sys.argv[0])

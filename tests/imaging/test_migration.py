@@ -188,7 +188,9 @@ def test_nrms_by_the_papers_equation():
     assert table(sf("nrms b.sgy per-trace=1 tmin=0.01 tmax=0.02", segy(a)))[
         "nrms"
     ] == pytest.approx(expected(a[:, 10:21], b[:, 10:21], 1), rel=1e-5)
-    assert float(sf("nrms b.sgy energy=1", segy(a))) == pytest.approx(expected(a**2, b**2), rel=1e-5)
+    assert float(sf("nrms b.sgy energy=1", segy(a))) == pytest.approx(
+        expected(a**2, b**2), rel=1e-5
+    )
     assert [float(sf("nrms b.sgy", segy(each))) for each in (b, -b)] == [0, 200]
 
 

@@ -25,7 +25,11 @@ phase = np.pi * 15 * times
 source.data[:, 0] = (4 * phase**3 - 6 * phase) * np.exp(-(phase**2))
 step = solve(sloth * field.dt2 - field.laplace + damping * field.dtc, field.forward)
 operator = Operator(
-    [Eq(field.forward, step), source.inject(field.forward, source / sloth), receivers.interpolate(field)],
+    [
+        Eq(field.forward, step),
+        source.inject(field.forward, source / sloth),
+        receivers.interpolate(field),
+    ],
     subs=grid.spacing_map,
 )
 records = []

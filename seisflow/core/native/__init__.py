@@ -1,0 +1,5 @@
+"""Inner loops as machine code.
+
+Numba compiles a kernel once, and its object code is kept on disk. Later runs load that with LLVM
+alone, since importing Numba takes several times as long as most small jobs.
+"""
