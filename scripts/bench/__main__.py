@@ -8,12 +8,29 @@ from contextlib import chdir
 from functools import partial
 from tempfile import TemporaryDirectory
 
-from scripts.bench import streams, surveys, waves
-from scripts.bench.harness import Suite, best, installed
+from scripts.bench import alone, streams, surveys, waves
+from scripts.bench.harness import Suite, best, installed, row, table
 
-_HEAD = (
-    "| Case | Peer | Ours, s | Peer, s | Ratio | Target | Ours, MB | Peer, MB | Misfit |\n"
-    "| --- | --- | --- | --- | --- | --- | --- | --- | --- |"
+_SUITES = (
+    streams.pipe,
+    streams.semblance,
+    surveys.interferometry,
+    waves.same_grid,
+    waves.equal_error,
+    surveys.migration,
+    surveys.marchenko,
+    streams.sort,
+)
+_COLUMNS = (
+    "Case",
+    "Peer",
+    "Ours, s",
+    "Peer, s",
+    "Ratio",
+    "Target",
+    "Ours, MB",
+    "Peer, MB",
+    "Misfit",
 )
 
 
@@ -22,43 +39,37 @@ def _compare(suite: Suite) -> bool:
     agreed = True
     for contest in suite():
         if not installed(contest.peer):
-            print(f"| {contest.name} | {contest.peer} | skipped: the peer is not installed |")
+            row(contest.name, contest.peer, "skipped: the peer is not installed")
             continue
         ours, theirs = best([contest.ours, contest.theirs])
         ratio, misfit = theirs.seconds / ours.seconds, contest.misfit()
         agreed &= misfit <= contest.within
-        print(
-            f"| {contest.name} | {contest.peer} | {ours.seconds:.2f} | {theirs.seconds:.2f} "
-            f"| {ratio:.1f} | {contest.target:g}{' missed' * (ratio < contest.target)} "
-            f"| {ours.megabytes:.0f} | {theirs.megabytes:.0f} "
-            f"| {misfit:.2%}{'' if misfit <= contest.within else ' DISAGREE'} |",
-            flush=True,
+        row(
+            *(contest.name, contest.peer, ours.seconds, theirs.seconds, ratio),
+            f"{contest.target:g}{', missed' * (ratio < contest.target)}",
+            *(ours.megabytes, theirs.megabytes),
+            f"{misfit:.2%}{'' if misfit <= contest.within else ', TOO LARGE'}",
         )
     return agreed
 
 
 def main(names: list[str]) -> int:
-    suites = (
-        streams.pipe,
-        streams.semblance,
-        surveys.interferometry,
-        waves.same_grid,
-        waves.equal_error,
-        surveys.migration,
-        surveys.marchenko,
-        streams.sort,
-    )
-    known: dict[str, Callable[[], bool]] = {
-        suite.__name__: partial(_compare, suite) for suite in suites
+    known: dict[str, Callable[[], bool | None]] = {
+        **{suite.__name__: partial(_compare, suite) for suite in _SUITES},
+        **{
+            each.__name__: each
+            for each in (alone.limits, alone.growth, alone.first_run, alone.batch)
+        },
     }
     if unknown := set(names) - set(known):
         sys.exit(f"bench: there is no {min(unknown)}; choose from {', '.join(known)}")
-    print(_HEAD)
-    passed = True
-    for name in names or known:
+    if not names or set(names) & {suite.__name__ for suite in _SUITES}:
+        table(*_COLUMNS)
+    failed = False
+    for name in (name for name in known if name in names or not names):
         with TemporaryDirectory() as folder, chdir(folder):
-            passed &= known[name]()
-    return int(not passed)
+            failed |= known[name]() is False
+    return int(failed)
 
 
 if __name__ == "__main__":

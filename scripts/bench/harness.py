@@ -107,6 +107,17 @@ def fastest(work: Callable[[], object], rounds: int = 5) -> float:
     return min(times)
 
 
+def row(*cells: str | float) -> None:
+    texts = (cell if isinstance(cell, str) else f"{float(f'{cell:.3g}'):g}" for cell in cells)
+    print("|", " | ".join(texts), "|", flush=True)
+
+
+def table(*columns: str) -> None:
+    print()
+    row(*columns)
+    row(*["---"] * len(columns))
+
+
 def _su_type(samples: int) -> np.dtype:
     fields = {**_SU_FIELDS, "samples": (240, f"{samples}f4")}
     offsets, formats = zip(*fields.values(), strict=True)
@@ -121,9 +132,12 @@ def write_su(path: str, samples: Array, **fields: Array | float) -> None:
     traces.tofile(path)
 
 
-def read_su(path: str) -> Array:
+def read_su(path: str, *order: str) -> Array:
+    """The samples, sorted by these fields if any."""
     count = int(np.fromfile(path, "u2", 1, offset=114)[0])
-    return np.memmap(path, _su_type(count), "r")["samples"]
+    traces = np.memmap(path, _su_type(count), "r")
+    rows = np.lexsort([traces[name] for name in order[::-1]]) if order else slice(None)
+    return traces["samples"][rows]
 
 
 def read_segy(path: str) -> Array:

@@ -51,9 +51,10 @@ def semblance() -> Iterator[Contest]:
     _gathers(100)
 
     def same_panels() -> float:
-        # suvelan's window is a sample shorter, and it counts a lone trace as coherent.
-        panels = slice(5000, -5000)
-        return misfit(read_segy("ours.sgy")[panels, 100:], read_su("theirs.su")[panels, 100:])
+        # At full fold, since suvelan counts a lone trace as coherent. Its window is a sample
+        # shorter.
+        full = np.s_[12_000:-12_000, 200:1400]
+        return misfit(read_segy("ours.sgy")[full], read_su("theirs.su")[full])
 
     yield Contest(
         "Semblance",

@@ -34,12 +34,15 @@ def interferometry() -> Iterator[Contest]:
         "corrvir",
         "corrvir file_shots=shots.su file_out=theirs.su nsources=72 nreceivers=120 fmax=500 nbm=4",
         2,
-        lambda: misfit(read_segy("ours.sgy"), read_su("theirs.su")[:, :1000], scaled=True),
+        lambda: misfit(
+            read_segy("ours.sgy"), read_su("theirs.su", "sx", "gx")[:, :1000], scaled=True
+        ),
         1e-3,
     )
 
 
 def migration() -> Iterator[Contest]:
+    """64 shots of 401 traces, down 150 steps. The two treat steep waves differently."""
     Path("model.toml").write_text(
         "[grid]\nx = [0, 4000]\ndepth = 1500\nspacing = 10\n"
         "[[layer]]\ntop = 0\nvelocity = 2000\ngradient = 0.2\ndensity = 2000\n"
@@ -48,7 +51,8 @@ def migration() -> Iterator[Contest]:
     run("sf-model model.toml > model.sgy")
     data = seisflow.run(
         "synth sources=425:3575:50 receivers=0:4000:10 dt=0.004 tmax=2.044 ricker=20 "
-        "reflection=0.4,2050 reflection=0.9,2250 diffraction=2000,1100,2250 | sethdr sx=sx+5"
+        "reflection=0.4,2050 reflection=0.9,2250 diffraction=2000,1100,2250 | sethdr sx=sx+5 "
+        "| mute top=line:0,2600 taper=0.2"
     )
     seisflow.write(data, "shots.sgy")
     _for_delft("shots.su", data)

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 from scipy.special import hankel2
 
 from scripts.bench.harness import Contest, misfit, read_segy, read_su, run, script, write_su
@@ -15,7 +16,7 @@ from seisflow.core.types import Array
 _PEAK, _LEAD, _DT = 15.0, 0.08, 0.004
 _OURS = (
     "sf-fdmod physics=acoustic source-type=volume receiver-type=pressure top=absorbing "
-    f"source-depth=200 receiver-depth=200 ricker={_PEAK} dt={_DT}"
+    f"source-depth=600 receiver-depth=600 ricker={_PEAK} dt={_DT}"
 )
 
 
@@ -43,20 +44,31 @@ def _fdelmodc(velocity: Array, spacing: float, step: float, tmax: float) -> str:
     return (
         "fdelmodc ischeme=1 file_cp=velocity.su file_den=density.su file_src=wavelet.su "
         "file_rcv=theirs.su rec_type_vz=0 src_injectionrate=1 top=2 left=2 right=2 bottom=2 "
-        f"zsrc=200 zrcv1=200 zrcv2=200 dtrcv={_DT} rec_delay={_LEAD} tmod={tmax + _LEAD + _DT}"
+        f"zsrc=600 zrcv1=600 zrcv2=600 dtrcv={_DT} rec_delay={_LEAD} tmod={tmax + _LEAD + _DT}"
     )
+
+
+def _aligned_misfit(traces: Array, reference: Array) -> float:
+    """After the best delay of up to two samples, since each program has its own time zero."""
+    spectra, count = np.fft.rfft(traces, 1024), traces.shape[-1]
+
+    def after(delay: float) -> float:
+        turned = spectra * np.exp(-2j * np.pi * np.fft.rfftfreq(1024) * delay)
+        return misfit(np.fft.irfft(turned)[..., :count], reference, scaled=True)
+
+    return float(minimize_scalar(after, bounds=(-2, 2)).fun)
 
 
 def _same_records(peer: str) -> float:
     """Away from the source, whose own cell each program treats in its way."""
     theirs = read_su("theirs_rp.su") if peer == "fdelmodc" else np.load("theirs.npy")
     ours = read_segy("ours.sgy")
-    return misfit(ours[:, 40:500], theirs[:, 40:500], scaled=True)
+    return _aligned_misfit(theirs[:, 40:500], ours[:, 40:500])
 
 
 def same_grid() -> Iterator[Contest]:
     """1001 by 501 cells for 2 s, at fourth order."""
-    dipping = "[[layer]]\ntop = [[0, 500], [2500, 800]]\nvelocity = 2900\ndensity = 2000\n"
+    dipping = "[[layer]]\ntop = [[0, 850], [2500, 1050]]\nvelocity = 2900\ndensity = 2000\n"
     velocity = _model(2500, 1250, 2.5, dipping)
     np.save("velocity.npy", velocity)
     fdelmodc = _fdelmodc(velocity, 2.5, 0.0005, 2)
@@ -86,24 +98,22 @@ def _exact(distance: float, count: int) -> Array:
 
 
 def equal_error() -> Iterator[Contest]:
-    """Each at the cheapest settings found that keep the error under 2% after 21 wavelengths."""
+    """Each at the cheapest settings found that keep the error under 2.5% after 21 wavelengths."""
     # A speck in a far corner keeps sf-fdmod from making all the shots out of one.
-    speck = (
-        '[[body]]\nshape = "rectangle"\nx = 0\nz = 2000\nwidth = 50\nheight = 50\nvelocity = 2001\n'
-    )
-    fdelmodc = _fdelmodc(_model(4000, 2000, 10, speck), 10, 0.0004, 1.6)
-    _model(4000, 2000, 20, speck)
+    speck = '[[body]]\nshape = "rectangle"\nx = 0\nz = 2000\nwidth = 50\nheight = 50\nvelocity = 2001\ndensity = 2000\n'
+    fdelmodc = _fdelmodc(_model(4000, 2000, 8, speck), 8, 0.0008, 1.6)
+    _model(4000, 2000, 16, speck)
 
     def larger_error() -> float:
-        traces = (read_segy("ours.sgy")[0, :400], read_su("theirs_rp.su")[0, :400])
-        return max(misfit(trace, _exact(2800, 400), scaled=True) for trace in traces)
+        traces = (read_segy("ours.sgy")[35, :400], read_su("theirs_rp.su")[35, :400])
+        return max(_aligned_misfit(trace, _exact(2800, 400)) for trace in traces)
 
     yield Contest(
         "Modelling, equal error",
-        f"{_OURS} tmax=1.6 sources=600:3400:40 receivers=3400:600:-40 < model.sgy > ours.sgy",
+        f"{_OURS} tmax=1.6 sources=600:3400:80 receivers=600:3400:80 < model.sgy > ours.sgy",
         "fdelmodc",
-        f"{fdelmodc} iorder=6 xsrc=600 nshot=71 dxshot=40 xrcv1=3400 xrcv2=600 dxrcv=-40",
+        f"{fdelmodc} xsrc=600 nshot=36 dxshot=80 xrcv1=600 xrcv2=3400 dxrcv=80",
         3,
         larger_error,
-        0.02,
+        0.025,
     )

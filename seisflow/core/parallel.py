@@ -40,14 +40,17 @@ def _single_threaded_blas() -> None:
     threadpool_limits(1, "blas")
 
 
-def ordered_map(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-    """`map` on all cores, a few items ahead of the consumer. Inside a worker it is plain `map`."""
-    threads = thread_count()
-    items = iter(items)
-    first = list(islice(items, 2))
-    items, alone = chain(first, items), len(first) < 2
-    del first
-    if alone or threads == 1 or threading.current_thread().name.startswith(_WORKER):
+def ordered_map(
+    work: Callable[[Item], Result], items: Iterable[Item], most: int = 2**16
+) -> Iterator[Result]:
+    """`map` on all cores or the `most`, a few items ahead. Inside a worker it is plain `map`."""
+    threads = min(thread_count(), most)
+    items, alone = iter(items), threads == 1 or threading.current_thread().name.startswith(_WORKER)
+    if not alone:
+        first = list(islice(items, 2))
+        items, alone = chain(first, items), len(first) < 2
+        del first
+    if alone:
         yield from map(work, items)
         return
 

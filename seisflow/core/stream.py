@@ -21,6 +21,8 @@ Step = Callable[[Traces], Traces]
 Operator = Callable[[Array], Array]
 
 NO_TRACES = "the input holds no traces"
+#: One reader cannot feed more threads than this, and each holds blocks in memory.
+_MOST_THREADS = 8
 _HEAD_TRACES, _HEAD_SAMPLES = 1000, 2**22
 
 
@@ -48,7 +50,7 @@ class Stream:
         return cls(traces.axis, traces.blocks(), line, content)
 
     def __iter__(self) -> Iterator[Traces]:
-        blocks = (ordered_map if self.threaded else map)(self._apply, self.source)
+        blocks = ordered_map(self._apply, self.source, _MOST_THREADS if self.threaded else 1)
         return (block for block in blocks if len(block))
 
     def _apply(self, block: Traces) -> Traces:

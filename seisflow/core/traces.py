@@ -14,8 +14,8 @@ from seisflow.core.headers import SIZE, Headers
 from seisflow.core.sampling import onto
 from seisflow.core.types import Array
 
-#: A block this large stays in a core's cache while a command works on it.
-BLOCK_BYTES = 2**20
+#: A block this large stays in cache through the stages, and Python's cost for it is small.
+BLOCK_BYTES = 2**21
 
 
 def block_length(axis: Axis) -> int:

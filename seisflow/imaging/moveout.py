@@ -58,23 +58,32 @@ def nmo(
     velocities = np.broadcast_to(velocities, (len(np.atleast_2d(velocities)), axis.n))
     sloth = np.ascontiguousarray(1 / (velocities * axis.step) ** 2)
     rows = np.zeros(len(samples), np.int64) if rows is None else rows
-    positions = np.empty(samples.shape)
+    # Traces that share a distance and a profile share their positions.
+    pairs, shared = np.unique(np.abs(offsets) + 1j * rows, return_inverse=True)
+    positions = np.empty((len(pairs), axis.n))
     kernels.moveout_positions(
-        np.asarray(offsets, float), sloth, rows, axis.start / axis.step, stretch, positions
+        pairs.real.copy(),
+        sloth,
+        pairs.imag.astype(int),
+        axis.start / axis.step,
+        float(stretch),
+        positions,
     )
     live = positions >= 0 if taper or scale else None
     if inverse:
         forward, positions = positions, np.empty_like(positions)
         kernels.invert_positions(forward, positions)
         live = positions >= 0
-    out = interpolate(samples, positions)
+    out = interpolate(samples, positions, shared)
     if scale and live is not None and axis.n > 1:
         rate = np.diff(positions, axis=1, prepend=positions[:, :1] - 1)
         after_mute = ~np.roll(live, 1, axis=1)
-        out *= np.where(after_mute, np.roll(rate, -1, axis=1), rate) * live
+        out *= (np.where(after_mute, np.roll(rate, -1, axis=1), rate) * live)[shared]
     if taper and live is not None:
         first = np.argmax(live, axis=1)[:, None]
-        out *= np.where(first > 0, ramp(np.arange(1.0, axis.n + 1) - first, taper / axis.step), 1)
+        out *= np.where(first > 0, ramp(np.arange(1.0, axis.n + 1) - first, taper / axis.step), 1)[
+            shared
+        ]
     return out
 
 

@@ -225,8 +225,9 @@ class Grid:
         )
 
     def source_taps(self, point: Array, plane: int) -> tuple[Array, Array]:
-        """Cells, and what a unit point source adds to them in a step."""
+        """Cells in rising order, and what a unit point source adds to them in a step."""
         cells, weights, _ = self.taps(point[None], plane)
+        cells, weights = np.sort(cells), weights[np.argsort(cells)]
         rows, columns = np.divmod(cells - plane * self.scheme.plane, self.scheme.stride)
         factor = self.planes[kernels.FACTOR_U if plane == kernels.U else kernels.FACTOR_Z]
         # The cells of a free surface are half cells.

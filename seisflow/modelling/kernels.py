@@ -2,7 +2,8 @@
 
 It solves a du/dt = div w and b dw/dt = grad u on a staggered grid. All of its arrays are planes
 of one flat array, with x running fastest; WX lies half a cell to the right of U, and WZ half a
-cell below. One sweep down the rows updates w and then u a few rows behind, while both are in cache.
+cell below. A step sweeps down the rows, updating w and then u a few rows behind. The next steps
+follow it closely, so that a row is fetched from memory once for them all.
 """
 
 from __future__ import annotations
@@ -20,6 +21,8 @@ _ABSORBED_U, _ABSORBED_W = 6, 8
 LOSS_X, LOSS_Z, PLANES = 10, 13, 16
 LOSS_U = LOSS_X
 LOSSLESS, LOSSY_U, LOSSY_W = range(3)
+#: The bytes of a core's own cache that the steps in flight may fill.
+_CACHE = 900_000
 
 
 class Scheme(NamedTuple):
@@ -144,37 +147,47 @@ def _mirror(state: Array, source: int, image: int, sign: int, left: int, right: 
 
 
 @inlined
-def _step(
-    state: Array, scheme: Scheme, weights: Any, across: Array, down: Array, box: Array
+def _inject(
+    state: Array, source: tuple[Array, Array, Array], step: int, start: int, stride: int
 ) -> None:
-    top, bottom, left, right = box[0], box[1], box[2], box[3]
-    reach, stride, surface = len(weights), scheme.stride, scheme.surface
-    if scheme.mirror:
+    """Drive those of the source's cells, which are in order, that lie in the row from `start`."""
+    cells, weights, signal = source
+    if cells[0] < start + stride and start <= cells[-1]:
+        for point in range(len(cells)):
+            if start <= cells[point] < start + stride:
+                state[cells[point]] += weights[point] * signal[step]
+
+
+@inlined
+def _sweep(
+    state: Array,
+    scheme: Scheme,
+    weights: Any,
+    across: Array,
+    down: Array,
+    boxes: Array,
+    source: tuple[Array, Array, Array],
+    step: int,
+    row: int,
+) -> None:
+    """One step's work when its sweep is at this row."""
+    top, bottom, left, right = boxes[step, 0], boxes[step, 1], boxes[step, 2], boxes[step, 3]
+    reach, stride, surface, wz = len(weights), scheme.stride, scheme.surface, WZ * scheme.plane
+    if scheme.mirror and row == top:
         for k in range(1, reach):
             _mirror(
                 state, (surface + k) * stride, (surface - k) * stride, scheme.mirror, left, right
             )
-    for row in range(top, bottom + reach - 1):
-        if row < bottom:
-            _update_w(state, scheme, weights, across, down, row, left, right)
+    if top <= row < bottom:
+        _inject(state, source, step, wz + row * stride, stride)
+        _update_w(state, scheme, weights, across, down, row, left, right)
         if scheme.mirror and row < surface + reach:
-            wz = WZ * scheme.plane
-            _mirror(
-                state,
-                wz + row * stride,
-                wz + (2 * surface - 1 - row) * stride,
-                -scheme.mirror,
-                left,
-                right,
-            )
-        if row - reach + 1 >= top:
-            _update_u(state, scheme, weights, across, down, row - reach + 1, left, right)
-
-
-@inlined
-def _inject(state: Array, cells: Array, weights: Array, value: float) -> None:
-    for point in range(len(cells)):
-        state[cells[point]] += weights[point] * value
+            image = wz + (2 * surface - 1 - row) * stride
+            _mirror(state, wz + row * stride, image, -scheme.mirror, left, right)
+    row -= reach - 1
+    if top <= row < bottom:
+        _update_u(state, scheme, weights, across, down, row, left, right)
+        _inject(state, source, step, row * stride, stride)
 
 
 @kernel
@@ -196,20 +209,31 @@ def advance(
     layers' decay and gain at whole and at half cells. The source is its cells, their weights and
     its signal; the receivers are cells, weights and where each receiver's run of them starts.
     """
-    source_cells, source_weights, signal = source
     cells, shares, starts = receivers
-    drives_u = source_cells[0] < scheme.plane
+    first, stop, every = steps
+    lag, rows = 2 * len(weights) - 1, scheme.plane // scheme.stride
+    together = max(1, _CACHE // ((lag + 1) * scheme.stride * (10 if scheme.loss else 6) * 4))
     flush_denormals(True)
-    for step in range(steps[0], steps[1]):
-        if not drives_u:
-            _inject(state, source_cells, source_weights, signal[step])
-        _step(state, scheme, weights, across, down, boxes[step])
-        if drives_u:
-            _inject(state, source_cells, source_weights, signal[step])
-        if step % steps[2] == 0:
+    while first < stop:
+        count = min(together, stop - first, -first % every + 1)
+        for row in range(rows + count * lag):
+            for later in range(count):
+                _sweep(
+                    state,
+                    scheme,
+                    weights,
+                    across,
+                    down,
+                    boxes,
+                    source,
+                    first + later,
+                    row - later * lag,
+                )
+        first += count
+        if (first - 1) % every == 0:
             for receiver in range(len(starts) - 1):
                 total = 0.0
                 for point in range(starts[receiver], starts[receiver + 1]):
                     total += shares[point] * state[cells[point]]
-                records[receiver, step // steps[2]] = total
+                records[receiver, (first - 1) // every] = total
     flush_denormals(False)

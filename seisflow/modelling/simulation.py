@@ -152,6 +152,11 @@ class Simulation:
             np.repeat([grid.rows[1], grid.columns[1]], 2),
         )
 
+    def updates(self, shot: Shot) -> int:
+        """The cells that a shot updates, summed over its steps. Its cost goes by this."""
+        sides = np.maximum(np.diff(self._boxes(shot, False))[:, ::2], 0)
+        return int(sides.prod(axis=1).sum())
+
     def run(self, shot: Shot, snapshot_times: Sequence[float] = ()) -> tuple[Array, list[Array]]:
         """The shot's traces, and the recorded quantity as (x, z) at the step nearest each time."""
         grid, clock = self.grid, self.clock

@@ -20,7 +20,7 @@ times = DT * np.arange(round((2 + LEAD) / DT) + 2) - LEAD
 field = TimeFunction(name="p", grid=grid, time_order=2, space_order=4)
 source = SparseTimeFunction(name="s", grid=grid, npoint=1, nt=len(times))
 receivers = SparseTimeFunction(name="r", grid=grid, npoint=251, nt=len(times))
-receivers.coordinates.data[:] = [(x, 200) for x in range(0, 2501, 10)]
+receivers.coordinates.data[:] = [(x, 600) for x in range(0, 2501, 10)]
 phase = np.pi * 15 * times
 source.data[:, 0] = (4 * phase**3 - 6 * phase) * np.exp(-(phase**2))
 step = solve(sloth * field.dt2 - field.laplace + damping * field.dtc, field.forward)
@@ -34,7 +34,7 @@ operator = Operator(
 )
 records = []
 for x in sys.argv[1:]:
-    field.data[:], source.coordinates.data[:] = 0, (float(x), 200)
+    field.data[:], source.coordinates.data[:] = 0, (float(x), 600)
     operator.apply(dt=DT, time_m=0, time_M=len(times) - 2)
     records.append(np.array(receivers.data[round(LEAD / DT) :: 8].T))
 np.save("theirs.npy", np.concatenate(records))
