@@ -2,6 +2,7 @@
 # make test        the tests; `make test-all` adds the slow ones
 # make lint        ruff, mypy and the direction of imports
 # make docs        the command reference
+# make bench       speed beside other programs; CASES='pipe sort' runs only those
 #
 # Each target first installs seisflow into .venv.
 
@@ -14,7 +15,7 @@ DEVELOPER := .venv/installed-dev
 export OPENBLAS_NUM_THREADS := 1
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: help install test test-all lint docs clean $(WORKFLOWS)
+.PHONY: help install test test-all lint docs bench clean $(WORKFLOWS)
 
 help:
 	@sed -n 's/^# \{0,1\}//p' Makefile
@@ -48,6 +49,9 @@ lint: $(DEVELOPER)
 
 docs: $(INSTALLED)
 	.venv/bin/sf help --markdown > docs/commands.md
+
+bench: $(INSTALLED)
+	.venv/bin/python -m scripts.bench $(CASES)
 
 clean:
 	rm -rf build

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.helpers import SHARED
+from tests.helpers import SHARED, lacking
 
 settings.register_profile(
     "seeded",
@@ -30,5 +30,5 @@ def in_a_folder_of_its_own(tmp_path, monkeypatch):
 def shared():
     """The folder of public data beside the project. Only CI is sure to have it."""
     if not (SHARED / "data").is_dir():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs the public data in ../shared")
+        lacking("the public data in ../shared")
     return SHARED / "data"

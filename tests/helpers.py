@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import io
+import os
 import shlex
 import struct
 import subprocess
@@ -11,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pytest
 import segyio
 
 from seisflow.runner import main
@@ -67,6 +69,11 @@ def shell(script, data=b"", **more):
         ["bash", "-o", "pipefail", "-c", script], input=data, capture_output=True, **more
     )
     return Outcome(done.returncode, done.stdout, done.stderr.decode())
+
+
+def lacking(what):
+    """Skip the test. CI is to have everything, so there it fails."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
 
 
 def put(name, content):

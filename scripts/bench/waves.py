@@ -100,7 +100,10 @@ def _exact(distance: float, count: int) -> Array:
 def equal_error() -> Iterator[Contest]:
     """Each at the cheapest settings found that keep the error under 2.5% after 21 wavelengths."""
     # A speck in a far corner keeps sf-fdmod from making all the shots out of one.
-    speck = '[[body]]\nshape = "rectangle"\nx = 0\nz = 2000\nwidth = 50\nheight = 50\nvelocity = 2001\ndensity = 2000\n'
+    speck = (
+        '[[body]]\nshape = "rectangle"\nx = 0\nz = 2000\nwidth = 50\nheight = 50\n'
+        "velocity = 2001\ndensity = 2000\n"
+    )
     fdelmodc = _fdelmodc(_model(4000, 2000, 8, speck), 8, 0.0008, 1.6)
     _model(4000, 2000, 16, speck)
 

@@ -16,17 +16,17 @@ $(OUT)/conventional.sgy: $(OUT)/shots.sgy $(call uses,BAND RECORD_NOTCH TOP_MUTE
 
 # Section 3: virtual shots, from any side of the correlation, then the same mutes.
 $(OUT)/virtual-%.sgy: $(OUT)/shots.sgy $(call uses,LOSS DIRECT_MUTE MIN_SOURCES SI_BAND NOTCH)
-	sf-gain epow=$(LOSS) < $< | $(call step,sf-mute,$(call option,top,$(DIRECT_MUTE))) \
-	| sf-interferometry side=$* min-sources=$(MIN_SOURCES) \
-	| $(call step,sf-bandpass,$(call option,f,$(SI_BAND)) $(notch)) > $@
+	sf run "gain epow=$(LOSS) | $(call step,mute,$(call option,top,$(DIRECT_MUTE))) \
+	| interferometry side=$* min-sources=$(MIN_SOURCES) \
+	| $(call step,bandpass,$(call option,f,$(SI_BAND)) $(notch))" < $< > $@
 
 $(OUT)/interferometric.sgy: $(OUT)/virtual-$(SIDE).sgy $(call uses,SIDE TOP_MUTE BOTTOM_MUTE SURGICAL_MUTE)
 	$(call step,sf-mute,$(mutes) $(SURGICAL_MUTE)) < $< > $@
 
 # Section 5: predict the surface waves and subtract them, which replaces the surgical mute.
 $(OUT)/predicted.sgy: $(OUT)/shots.sgy $(call uses,LOSS REJECT_BAND NOTCH TOP_MUTE)
-	sf-gain epow=$(LOSS) < $< | $(call step,sf-bandpass,$(if $(REJECT_BAND),reject=1 f=$(REJECT_BAND)) $(notch)) \
-	| $(call step,sf-mute,$(top_mute)) | sf-interferometry side=mixed > $@
+	sf run "gain epow=$(LOSS) | $(call step,bandpass,$(if $(REJECT_BAND),reject=1 f=$(REJECT_BAND)) $(notch)) \
+	| $(call step,mute,$(top_mute)) | interferometry side=mixed" < $< > $@
 
 $(OUT)/cleaned.sgy: $(OUT)/shots.sgy $(OUT)/predicted.sgy $(call uses,MATCHING SURFSUB)
 	$(if $(SURFSUB),sf-surfsub $(SURFSUB),sf-adaptsub prediction=$(OUT)/predicted.sgy $(MATCHING)) < $< > $@

@@ -6,13 +6,14 @@ import click
 
 from seisflow.commands.base import StandardInput, command
 from seisflow.commands.types import InputFile
-from seisflow.core.joining import join_streams
+from seisflow.core.joining import add_streams, join_streams
 from seisflow.core.stream import Stream
 
 
 @command
 @click.argument("files", nargs=-1, type=InputFile())
-def cat(standard_input: StandardInput, files: tuple[str, ...]) -> Stream:
+@click.option("--sum", "add", is_flag=True, help="Add them trace by trace instead, in memory.")
+def cat(standard_input: StandardInput, files: tuple[str, ...], add: bool) -> Stream:
     """Join files into one stream.
 
     They must share a sample interval. Shorter traces are padded, each trace keeps its start
@@ -22,4 +23,4 @@ def cat(standard_input: StandardInput, files: tuple[str, ...]) -> Stream:
 
     Example: sf-cat monday.sgy tuesday.sgy > line.sgy
     """
-    return join_streams(files or ("-",), standard_input.stream)
+    return (add_streams if add else join_streams)(files or ("-",), standard_input.stream)

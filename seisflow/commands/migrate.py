@@ -126,7 +126,7 @@ class _Shots:
     "--shard",
     type=ShardType(),
     default="1/1",
-    help="Migrate only part I of N of the shots. The parts' images add up to the whole.",
+    help="Migrate only part I of N of the shots. sf-cat --sum adds the parts.",
 )
 def migrate(
     stream: Stream,

@@ -121,7 +121,7 @@ def report(
         )
     if len(files) > 1:
         raise UsageError("give one outline, or figures and tables, not both")
-    outline = Entry.parse(read_text(files[0]), files[0]).only(
+    outline = Entry.parse(read_text(files[0], shown=True), files[0]).only(
         ("title", "text", "values", "claim", "section")
     )
     folder = folder or os.path.dirname(files[0]) or "."

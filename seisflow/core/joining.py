@@ -1,4 +1,4 @@
-"""Several streams, one after the other."""
+"""Several streams, one after the other or added up."""
 
 from __future__ import annotations
 
@@ -6,8 +6,11 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from seisflow.core import keys
 from seisflow.core.errors import warn
+from seisflow.core.pairing import in_step
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
 
@@ -47,3 +50,15 @@ def join_streams(
                 yield block.onto(replace(block.axis, n=axis.n))
 
     return first.with_blocks(blocks(), axis)
+
+
+def add_streams(names: Sequence[str], opened: Callable[[str], Stream]) -> Stream:
+    """The sum, trace by trace, with the first one's headers. Raises InputError if they differ."""
+    stream = opened(names[0])
+    first = stream.collect()
+    total = first.samples.astype(float)
+    for name in names[1:]:
+        total += np.concatenate(
+            [theirs.samples for _, theirs in in_step(Stream.of(first), opened(name), name)]
+        )
+    return stream.with_blocks(first.with_samples(total).blocks())

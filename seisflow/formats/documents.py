@@ -23,7 +23,7 @@ class Entry:
 
     @classmethod
     def parse(cls, text: str, name: str) -> Entry:
-        lines = text.split("\n")
+        lines = text.rstrip().removesuffix("\n```").split("\n")
         # A title may stand above the first key or table.
         for number, line in enumerate(lines):
             if "=" in line or line.lstrip().startswith("["):
@@ -75,7 +75,8 @@ class Entry:
 
     def checked(self, key: str, value: Any, positive: bool = False) -> float:
         if type(value) not in (int, float) or not abs(value) < 1e15 or math.isnan(value):
-            raise self.error(f"{key} must be a finite number, not {str(value)[:40]!r}")
+            hint = "; a number has no quotes" if isinstance(value, str) else ""
+            raise self.error(f"{key} must be a finite number, not {str(value)[:40]!r}{hint}")
         if positive and value < 1e-15:
             raise self.error(f"{key} is {value:g}, and must be above zero")
         return float(value)

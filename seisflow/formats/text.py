@@ -7,7 +7,7 @@ import os
 import re
 
 from seisflow.core import limits
-from seisflow.core.errors import InputError
+from seisflow.core.errors import InputError, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,10 +25,11 @@ _PLAIN = {
 }
 
 
-def decode(data: bytes, name: str) -> str:
+def decode(data: bytes, name: str, shown: bool = False) -> str:
     """Text with "\\n" line ends. Bytes that are not Unicode are read as Windows-1252.
 
     Numbers and column names are ASCII in every code page, so that guess touches only remarks.
+    If those are to be `shown`, it warns.
     """
     if len(data) > limits.TEXT_BYTES:
         raise InputError(f"{name} is over the limit of {limits.TEXT_BYTES >> 20} MB for text files")
@@ -40,6 +41,11 @@ def decode(data: bytes, name: str) -> str:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         text = "\0" * 2 + "." if encoding else data.decode("cp1252", "replace")
+        if shown and "\0" not in text:
+            warn(
+                f"{name} is not UTF-8 and is read as Windows-1252; "
+                "if its text looks wrong, save it as UTF-8"
+            )
     text = text.rstrip("\0")
     if "\0" in text:
         sheet = data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
@@ -49,6 +55,6 @@ def decode(data: bytes, name: str) -> str:
     return re.sub(r"\r*\n|\r", "\n", text).translate(str.maketrans(_PLAIN))
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
+def read_text(path: str | os.PathLike[str], shown: bool = False) -> str:
     with open(path, "rb") as file:
-        return decode(file.read(limits.TEXT_BYTES + 1), os.fspath(path))
+        return decode(file.read(limits.TEXT_BYTES + 1), os.fspath(path), shown)

@@ -218,3 +218,10 @@ def test_diff():
     assert np.array_equal(result("diff b.sgy", RAW).samples, Read(RAW).samples - 1)
     assert "has 12 traces and the data have 4" in refusal("window count=4 | diff b.sgy", RAW)
     assert "starts at" in refusal("diff b.sgy", LINE)
+
+
+def test_cat_adds_files():
+    a, b = noise(2, 3, 20)
+    put("b.sgy", segy(b))
+    assert result("cat - b.sgy b.sgy sum=1", segy(a)).samples == pytest.approx(a + 2 * b, abs=1e-6)
+    assert "3 traces" in refusal("cat - b.sgy sum=1", segy(a[:2]))

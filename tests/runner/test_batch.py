@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.helpers import Read, attempt, misfit, put, refusal, result, sf
+from tests.helpers import Read, attempt, lacking, misfit, put, refusal, result, sf
 from tests.modelling.exact import model_text
 
 SHOTS = "synth sources=0:35:1 receivers=0:22:2 reflection=0.06,200 noise=0.1 tmax=0.12"
@@ -21,7 +21,7 @@ HEAVY = "fdmod sources=2,4 receivers=5 ricker=30 dt=0.004 tmax=150"
 @pytest.fixture(params=["local", pytest.param("slurm", marks=pytest.mark.slurm)])
 def engine(request):
     if request.param == "slurm" and "seisflow-slurm" not in os.environ.get("SLURM_CONF", ""):
-        pytest.skip("needs the cluster that scripts/slurm/cluster starts")
+        lacking("the cluster that scripts/slurm/cluster starts")
     return f"engine={request.param}"
 
 

@@ -22,7 +22,7 @@ from seisflow.core import keys, progress
 from seisflow.core.arrays import runs
 from seisflow.core.errors import EmptyError, InputError, UsageError, warn
 from seisflow.core.headers import SIZE
-from seisflow.core.joining import join_streams
+from seisflow.core.joining import add_streams, join_streams
 from seisflow.core.parallel import thread_count
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
@@ -181,14 +181,7 @@ def _joined(job: Job, folder: Path, summed: bool) -> Stream:
     ]
     if not files:
         raise EmptyError("no part gave any traces; is the selection empty?")
-    if not summed:
-        return join_streams(files, open_stream)
-    stream = open_stream(files[0])
-    first = stream.collect()
-    total = sum(
-        (open_stream(file).collect().samples for file in files[1:]), first.samples.astype(float)
-    )
-    return stream.with_blocks(first.with_samples(total).blocks())
+    return (add_streams if summed else join_streams)(files, open_stream)
 
 
 @command
