@@ -18,7 +18,7 @@ from seisflow.commands.base import StandardInput
 from seisflow.core import keys
 from seisflow.core.axis import Axis
 from seisflow.core.errors import InputError
-from seisflow.core.headers import Headers
+from seisflow.core.headers import FIELDS, Headers
 from seisflow.core.stream import Stream
 from seisflow.core.table import Table
 from seisflow.core.traces import Traces
@@ -102,9 +102,13 @@ def write(data: Data, path: str | os.PathLike[str], format: str | None = None) -
 def from_array(samples: Array, dt: float, t0: float = 0.0, **headers: Array | float) -> Data:
     """Data from (trace, sample) and header fields at their true values, as in gx=[4.0, 4.5]."""
     samples = _checked(samples)
-    fields = {"tracl": np.arange(1, len(samples) + 1)} | {
-        keys.check(name): np.asarray(values) for name, values in headers.items()
-    }
+    fields = {"tracl": np.arange(1, len(samples) + 1)}
+    for name, values in headers.items():
+        if keys.check(name) not in FIELDS:
+            raise InputError(f"{name} is worked out from the header fields, and cannot be set")
+        if np.shape(values) not in ((), (len(samples),)):
+            raise InputError(f"{name} needs one value, or one for each of {len(samples)} traces")
+        fields[name.lower()] = np.asarray(values)
     return Data.of(
         Stream.of(
             Traces(samples, Headers.new(len(samples), **fields), Axis(samples.shape[1], dt, t0))
@@ -129,6 +133,8 @@ def run(stages: str, data: Data | None = None) -> Any:
 
     Raises InputError, with the command's one-line message, for bad input.
     """
+    if not isinstance(data, Data | None):
+        raise TypeError("data must be Data, from seisflow.read or seisflow.from_array")
     calls = pipeline.parse(stages)
     result = execution.chain(calls, StandardInput(io.BytesIO() if data is None else data.stream()))
     if calls[-1].out:

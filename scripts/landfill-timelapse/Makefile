@@ -8,8 +8,9 @@ OUT  := build/landfill-timelapse
 MODEL     := $(HERE)landfill.toml
 SPACING   := 0.2
 MODELLING := sources=226:368:2 physics=acoustic ricker=60 tmax=1.5 dt=0.002
-SPLIT     := receivers=2:61.5:0.5 roll-every=24
 END_ON    := receivers=2:61.5:0.5 roll-every=6
+# The base survey is every second receiver of the dense one, so change these two together.
+SPLIT     := receivers=2:61.5:0.5 roll-every=24
 DENSE     := receivers=2:61.75:0.25 roll-every=24
 MISPLACED := position-error=1 seed=7
 RETRIEVAL := side=positive min-sources=10 remove-wavelet=1
@@ -56,7 +57,7 @@ $(OUT)/model.sgy $(OUT)/model.csv $(OUT)/bodies.csv &: $(call uses,MODEL SPACING
 $(OUT)/background.sgy: $(call uses,MODEL SPACING)
 	$(model) set=scatterers.1.count=0 'set=body=[]' > $@
 
-# The surveys. The paper's split spread is every second receiver of the dense one.
+# The surveys.
 $(OUT)/dense.shots.sgy: $(OUT)/model.sgy $(call uses,MODELLING DENSE)
 	$(call heavy,fdmod $(MODELLING) $(DENSE)) < $< > $@
 

@@ -8,6 +8,6 @@ TOP_MUTE      := line:0.025,2500
 SURGICAL_MUTE := fan=100,300,0.1
 SI_BAND       := 35,55,150,200
 STACK_BAND    := 25,45,150,200
-SCAN          := vmin=200 vmax=2000 supergather=9 every=5
+SCAN          := vmin=200 vmax=2000 supergather=61 every=30
 AGC           := 0.1
 SHOW_TMAX     := 0.45

@@ -10,6 +10,10 @@ SURVEY := sources=30:110:1 receivers=45.25:95.25:0.5 ricker=45 physics=acoustic
 # Assumed.
 MODEL     := $(HERE)rotterdam.toml
 RECORDING := tmax=0.6 dt=0.002
+# What the processing knows of the model: change these with it. The tops are of layers 2 to 4.
+TOP_LAYER    := velocity=125,density=1450
+TOPS         := 4.5 11.75 20.25
+THINNER_TOPS := 4.5 8.53 17.03
 # How far before the first reflection, and after the last, the mutes lie.
 MARGIN    := 0.024
 APERTURE  := 14
@@ -38,7 +42,9 @@ $(OUT)/report.html: $(HERE)report.toml $(RESULTS)
 	@echo "The report is $@"
 
 # The records: each model under an absorbing top, and the base under a free one.
-$(OUT)/%.model.sgy $(OUT)/%.outline.csv: $(call uses,MODEL $(MODELS))
+$(foreach m,$(MODELS),$(eval $(OUT)/$m.model.sgy $(OUT)/$m.outline.csv: $(call uses,$m)))
+
+$(OUT)/%.model.sgy $(OUT)/%.outline.csv: $(call uses,MODEL)
 	sf-model $(MODEL) $($*) outline=$(OUT)/$*.outline.csv > $(OUT)/$*.model.sgy
 
 $(MODELS:%=$(OUT)/%.shots.sgy): $(OUT)/%.shots.sgy: $(OUT)/%.model.sgy $(call uses,SURVEY RECORDING)
@@ -52,16 +58,16 @@ $(OUT)/absorbing.shots.sgy: $(OUT)/base.shots.sgy
 
 # SRME needs the direct wave gone. A mute would take the far reflections with it, so it is
 # modelled in the top layer alone and subtracted.
-without_direct = sf-diff <(sf-model $(MODEL) 'set=layer=[{top=0,velocity=125,density=1450}]' | sf-fdmod $(SURVEY) $(RECORDING) top=$1)
+without_direct = sf-diff <(sf-model $(MODEL) 'set=layer=[{top=0,$(TOP_LAYER)}]' | sf-fdmod $(SURVEY) $(RECORDING) top=$1)
 
-$(OUT)/reflections.sgy: $(OUT)/free.shots.sgy
+$(OUT)/reflections.sgy: $(OUT)/free.shots.sgy $(call uses,TOP_LAYER)
 	$(call without_direct,free) < $< > $@
 
 $(OUT)/srme.shots.sgy: $(OUT)/reflections.sgy
 	sf-srme < $< > $@
 
 # A free surface doubles both the force and the velocity that is recorded.
-$(OUT)/primaries.sgy: $(OUT)/base.shots.sgy
+$(OUT)/primaries.sgy: $(OUT)/base.shots.sgy $(call uses,TOP_LAYER)
 	$(call without_direct,absorbing) < $< | sf-gain scale=4 > $@
 
 $(OUT)/srme.csv: $(OUT)/reflections.sgy $(OUT)/srme.shots.sgy $(OUT)/primaries.sgy
@@ -69,18 +75,18 @@ $(OUT)/srme.csv: $(OUT)/reflections.sgy $(OUT)/srme.shots.sgy $(OUT)/primaries.s
 	offset=after.offset before=before.difference_rms after=after.difference_rms > $@
 
 # The thesis's mutes keep from the first reflection to the third, or to the second.
-depth_of = $(if $(filter thinner,$1),$(word $2,4.5 8.53 17.03),$(word $2,4.5 11.75 20.25))
+depth_of = $(word $2,$(if $(filter thinner,$1),$(THINNER_TOPS),$(TOPS)))
 model_of = $(OUT)/$(if $(filter $1,$(MODELS)),$1,base).model.sgy
-keep     = sf-mute velocity=$(call model_of,$1) taper=0.01 top=reflector:4.5,-$(MARGIN) bottom=reflector:$(call depth_of,$1,$2),$(MARGIN)
+keep     = sf-mute velocity=$(call model_of,$1) taper=0.01 top=reflector:$(call depth_of,$1,1),-$(MARGIN) bottom=reflector:$(call depth_of,$1,$2),$(MARGIN)
 ghosts   = sf-interferometry auto=1 aperture=$(APERTURE) tmax=0.3
 
 $(OUT)/%.whole.sgy: $(OUT)/%.shots.sgy $(call uses,APERTURE)
 	$(ghosts) < $< > $@
 
-$(OUT)/%.three.sgy: $(OUT)/%.shots.sgy $(call uses,MARGIN APERTURE)
+$(OUT)/%.three.sgy: $(OUT)/%.shots.sgy $(call uses,MARGIN APERTURE TOPS THINNER_TOPS)
 	$(call keep,$*,3) < $< | $(ghosts) > $@
 
-$(OUT)/%.two.sgy: $(OUT)/%.shots.sgy $(call uses,MARGIN APERTURE)
+$(OUT)/%.two.sgy: $(OUT)/%.shots.sgy $(call uses,MARGIN APERTURE TOPS THINNER_TOPS)
 	$(call keep,$*,2) < $< | $(ghosts) > $@
 
 # Ghost times, by the envelope, and what else the section holds. The pulse at lag zero is muted.

@@ -43,6 +43,10 @@ def density(standard_input: StandardInput, file: str, a: float, b: float) -> Tab
     """
 
     def convert(velocity: Array) -> Array:
+        if (velocity < 0).any():
+            raise InputError(
+                "the input has negative values, and so is no velocity; sf-dix makes that"
+            )
         values = waste_density(velocity, a, b)
         if np.isnan(values).any():
             warn(

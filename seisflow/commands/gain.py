@@ -56,6 +56,9 @@ def gain(
     Example: sf-gain epow=1.3 agc=0.03 < shots.sgy > gained.sgy
     """
 
+    if tpow or epow:
+        stream.require("time")
+
     def design(axis: Axis) -> Operator:
         factor = gains.time_gain(axis.values, tpow, epow) if tpow or epow else None
 

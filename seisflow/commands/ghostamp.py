@@ -11,7 +11,7 @@ from seisflow.commands.types import Duration, Fraction, InputFile, Length, Numbe
 from seisflow.commands.velocity import VELOCITY
 from seisflow.commands.zero_offset import Sums, reciprocal
 from seisflow.core.axis import Axis
-from seisflow.core.errors import UsageError
+from seisflow.core.errors import UsageError, warn
 from seisflow.core.fourier import dominant_frequency, fast_length, irfft
 from seisflow.core.stream import Stream
 from seisflow.core.table import Table
@@ -77,6 +77,7 @@ def ghostamp(
 
     The first two follow the product of the reflection coefficients, and the source's strength.
     The last two follow their ratio, and do not depend on the source or the overburden's losses.
+    Offsets at which the ghost comes earlier weaken all four, so compare surveys on the same spread.
     The CSV is x,time,amplitude: the envelope's peak, with the ghost's sign.
 
     Example: sf-ghostamp layer=2850,3090 velocity=model.sgy < shots.sgy > amplitudes.csv
@@ -97,6 +98,11 @@ def ghostamp(
 
     def spectra(block: Traces) -> Array:
         first, second = upper(block), lower(block)
+        if np.abs(second - first - lag).max() > period / 2:
+            warn(
+                "the ghost's time changes by over half a period with offset, so the far traces "
+                "weaken its amplitude; drop them with sf-window key=distance"
+            )
         middle, reach = (first + second) / 2, width / 2 + taper
         # Reflections closer than a window's width are parted halfway between them.
         windows = (

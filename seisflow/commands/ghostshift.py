@@ -73,7 +73,9 @@ def _paired(
     help="The ghost's times. By default three periods about the strongest event after lag zero.",
 )
 @click.option("--stacked", is_flag=True, help="Stack the positions first, and give one row.")
-@click.option("--expected", type=Seconds, help="The true shift, to give errors against.")
+@click.option(
+    "--expected", type=Seconds, help="The true shift with its sign, to give errors against."
+)
 def ghostshift(
     stream: Stream,
     baseline: str,

@@ -95,6 +95,6 @@ def info(standard_input: StandardInput, file: str, as_json: bool) -> str:
 
     Example: sf-info shots.sgy
     """
-    options = ReadOptions(non_finite="keep")
-    summary = _summary(standard_input.stream(file, options))
+    stream = standard_input.stream(file, ReadOptions(non_finite="keep"))
+    summary = _summary(stream.with_keys(["offset"], lenient=True))
     return json.dumps(summary, indent=2) + "\n" if as_json else _as_text(summary)

@@ -28,7 +28,7 @@ from seisflow.core.arrays import ramp
 from seisflow.core.axis import Axis
 from seisflow.core.errors import InputError, UsageError
 from seisflow.core.fourier import dominant_frequency, fast_length, irfft
-from seisflow.core.geometry import Line, nearest
+from seisflow.core.geometry import Line, nearest, require_on_line
 from seisflow.core.headers import Headers
 from seisflow.core.store import TraceStore
 from seisflow.core.stream import Stream
@@ -237,12 +237,16 @@ def interferometry(
         wavelet_window = 1.5 / dominant_frequency(head.samples, axis.step)
     lags = Axis.reaching(tmax, axis.step).n if tmax else None
     how = Retrieval(method, side, min_sources, lags, water_level, wavelet_window, memory * 3 // 4)
-    if (incident and method != "mdd") or (auto and shard.parts > 1):
-        raise UsageError("--incident is for --method mdd, and --shard is not for --auto")
+    if incident and method != "mdd":
+        raise UsageError("--incident is for --method mdd")
+    if auto and shard.parts > 1:
+        raise UsageError("--auto is quick, and takes no --shard")
     if auto:
         return _autocorrelations(stream, how)
     stored = StoredSurvey.of(stream, memory // 2)
     receiver_x = stored.survey.receiver_x
+    if virtual_sources is not None:
+        require_on_line(virtual_sources, receiver_x, "--virtual-sources")
     line = _virtual_line(stream.line or Line(), receiver_x)
     chosen = (
         np.arange(len(receiver_x))

@@ -149,7 +149,7 @@ def _paired(
     return [tried[each] for each in shown], {
         "first": np.array([labels[first[a][0]] for a, _ in shown]),
         "second": np.array([labels[second[b][0]] for _, b in shown]),
-        "pair_misfit": np.array([tried[each].whole_misfit for each in shown], np.float32),
+        "pair_misfit": np.array([tried[each].clipped_misfit for each in shown], np.float32),
         "chosen": np.array([each in best for each in shown]),
     }
 
@@ -209,8 +209,8 @@ def locate(
     starting guess, and bad picks are left out. Noise alone gives no row. The CSV:
 
       x, y, z            map position, and depth below the receivers' mean elevation
-      x_95, y_95, z_95   95% bounds
-      misfit             E_t, the squared travel-time misfit in percent
+      x_95, y_95, z_95   95% bounds from the scatter of the picks; a wrong velocity adds to them
+      misfit             E_t, the squared travel-time misfit of all picks, in percent
       ambiguity          what one straight line leaves open: left or right, or side or depth
       x_error, ...       with --truth: E_m in percent, and miss in metres
 
@@ -232,7 +232,11 @@ def locate(
         found, more = _paired(lines, pair, virtual_sources, velocity, buried, all_pairs)
     else:
         picks = Picks.join([lines.picks(rows, virtual_sources) for rows in groups(lines.numbers)])
-        found = [each for each in [location.locate(picks, velocity, buried)] if each.coherent]
+        found = [
+            each
+            for each in [location.locate(picks, velocity, buried)]
+            if each.coherent and each.resolved
+        ]
     if not found:
         warn(
             "no scatterer stands out from the noise"

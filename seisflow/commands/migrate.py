@@ -15,9 +15,9 @@ from seisflow.commands.types import Hertz, Length, Metres, Number, Shard, ShardT
 from seisflow.commands.velocity import VELOCITY, VELOCITY_HELP, read_velocity
 from seisflow.core import progress
 from seisflow.core.axis import Axis
-from seisflow.core.errors import InputError, UsageError
+from seisflow.core.errors import InputError, UsageError, warn
 from seisflow.core.fourier import dominant_frequency, occupied_band
-from seisflow.core.geometry import Line, spacing
+from seisflow.core.geometry import Line, require_on_line, spacing
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
 from seisflow.imaging.migration import BATCH, Imaging, Migrator, ShotRecord
@@ -196,8 +196,19 @@ def migrate(
         water_level if imaging == "deconvolution" else None,
     )
     migrator = Migrator(axis, field, how)
-    if not len(migrator.frequencies) or (xmin is not None and xmax is not None and xmax < xmin):
-        raise UsageError("--fmin must be below --fmax, and --xmin below --xmax")
+    if not len(migrator.frequencies):
+        raise UsageError(
+            f"the band from {band[0]:.4g} to {band[1]:.4g} Hz is empty; change --fmin or --fmax"
+        )
+    if xmin is not None and xmax is not None and xmax < xmin:
+        raise UsageError("--xmin must be below --xmax")
+    if (
+        relief := np.ptp([head.headers["gelev"], head.headers["selev"]], axis=1).max()
+    ) > wavelength / 4:
+        warn(
+            f"the stations' heights differ by {relief:.3g} m and are taken as flat; "
+            "sf-static moves them to a datum"
+        )
     shots = _Shots(stream, field, velocity, shard)
     columns: dict[int, np.ndarray] = {}
     for batch in shots.batches(migrator):
@@ -205,6 +216,10 @@ def migrate(
         for column, trace in enumerate(image, first):
             columns[column] = columns.get(column, 0) + trace
     ends = (shots.low if xmin is None else xmin) / dx, (shots.high if xmax is None else xmax) / dx
+    reached = np.array([shots.low - how.aperture, shots.high + how.aperture])
+    require_on_line(
+        np.array([end for end in (xmin, xmax) if end is not None] or reached), reached, "the image"
+    )
     wanted = range(
         math.ceil(ends[0] - 1e-6), max(math.floor(ends[1] + 1e-6), math.ceil(ends[0] - 1e-6)) + 1
     )

@@ -14,7 +14,7 @@ from seisflow.commands.types import Number, Positions, Size, Speed
 from seisflow.commands.velocity import VELOCITY
 from seisflow.core import keys
 from seisflow.core.errors import UsageError
-from seisflow.core.geometry import Line, spacing
+from seisflow.core.geometry import Line, require_on_line, spacing
 from seisflow.core.headers import Headers
 from seisflow.core.parallel import ordered_map
 from seisflow.core.stream import Stream
@@ -69,6 +69,7 @@ def regularise(
             live.receiver_x.max(),
             round(np.ptp(live.receiver_x) / filler.spacing) + 1,
         )
+    require_on_line(x, np.append(live.source_x, live.receiver_x), "--x")
     stations, line = np.unique(x), (stream.line or Line()).binned(x[:1000, None], x[None, :1000])
     (east, north), numbers = line.on_map(stations), np.arange(1, len(stations) + 1)
 

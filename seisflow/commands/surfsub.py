@@ -86,6 +86,11 @@ def surfsub(
     cleaned, scores = suppressor.best(data, iterations, not without_fk)
     if not scores[0][2]:
         warn("no pass removes more noise than signal, so no prediction was subtracted")
+    if scores[0][2] and scores[0][1] < 0.85:
+        warn(
+            f"only about {scores[0][1]:.0%} of a slow reflection is kept; "
+            "lower --velocity to keep more"
+        )
     for part in slices(len(data), 1000):
         cleaned[part] *= levels[part] * (data[part] != 0)
     if report:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from seisflow.core.errors import InputError
 from seisflow.core.types import Array
 
 #: A line within this many degrees of the x axis is measured by the x coordinate itself.
@@ -103,6 +104,17 @@ def spacing(x: Array) -> float:
     # Crews lay out round spacings, and surveyed positions scatter about them.
     rounded = float(f"{mean:.2g}")
     return rounded if abs(rounded - mean) < 0.005 * mean else float(f"{mean:.6g}")
+
+
+def require_on_line(wanted: Array, stations: Array, option: str) -> None:
+    """Raise InputError if the positions of this option all lie off one end of the stations."""
+    low, high = stations.min(), stations.max()
+    margin = 0.1 * (high - low) + 1e-6
+    if wanted.min() > high + margin or wanted.max() < low - margin:
+        raise InputError(
+            f"{option} lies off the line, which runs from x = {low:g} to {high:g} m; "
+            "x is the distance along it, not a map coordinate"
+        )
 
 
 def nearest(positions: Array, wanted: Array) -> Array:

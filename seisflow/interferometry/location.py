@@ -7,7 +7,7 @@ positive where the arrival reaches receiver i later.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -157,18 +157,29 @@ class Location:
 
     @property
     def misfit(self) -> float:
-        """The paper's E_t in percent, over the picks that were used."""
-        return float(
-            100 * np.sum(self.residuals[self.used] ** 2) / np.sum(self.calculated[self.used] ** 2)
-        )
+        """The paper's E_t in percent. It counts every pick, outliers too."""
+        return float(100 * np.sum(self.residuals**2) / np.sum(self.calculated**2))
 
     @property
-    def whole_misfit(self) -> float:
-        """E_t over all picks, with no outlier counting for more than a period."""
-        return float(
-            100
-            * np.sum(np.minimum(np.abs(self.residuals), self.picks.period) ** 2)
-            / np.sum(self.calculated**2)
+    def clipped_misfit(self) -> float:
+        """E_t with no outlier counting for more than a period."""
+        clipped = np.minimum(np.abs(self.residuals), self.picks.period)
+        return float(100 * np.sum(clipped**2) / np.sum(self.calculated**2))
+
+    @property
+    def resolved(self) -> bool:
+        """Whether the rays fan out by two degrees. Parallel ones say nothing of the range."""
+        rays = self.picks.receivers[self.used] - self.position
+        rays = ratio(rays, np.linalg.norm(rays, axis=1, keepdims=True))
+        return bool(np.ptp(rays, axis=0).max() > 0.035)
+
+    def moved_to(self, position: Array) -> Location:
+        """The same picks explained by another point, with bounds that reach back to this one."""
+        times = np.linalg.norm(self.picks.receivers - position, axis=1) / self.velocity
+        residuals = _centred(self.picks.lags - times, self.picks.lines)
+        covariance = self.covariance + np.outer(*[(position - self.position) / 1.96] * 2)
+        return replace(
+            self, position=position, covariance=covariance, calculated=self.picks.lags - residuals
         )
 
     @property
@@ -332,7 +343,7 @@ def pair(
         (a, b): locate(Picks.join([first[a], second[b]]), velocity, buried)
         for a, b in product(range(len(first)), range(len(second)))
     }
-    costs = np.log([location.whole_misfit + 1e-12 for location in tried.values()]).reshape(
+    costs = np.log([location.clipped_misfit + 1e-12 for location in tried.values()]).reshape(
         len(first), -1
     )
     rows, columns = linear_sum_assignment(costs)

@@ -7,13 +7,14 @@ then located again with all the others subtracted.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from seisflow.core import progress
 from seisflow.core.arrays import groups, parabolic_peak, ramp, ratio, unit_scale, window_sums
 from seisflow.core.axis import Axis
+from seisflow.core.errors import InputError
 from seisflow.core.fourier import analytic, dominant_frequency
 from seisflow.core.parallel import ordered_map, slices
 from seisflow.core.sampling import padded_cut
@@ -234,7 +235,7 @@ class _Scanner:
             location = refine(Picks.join(parts), self.space, position, self.velocity, False)
             # The stack has fixed the range, which the lags of a short line leave loose.
             if np.linalg.norm(location.position - position) > self.wavelength:
-                location = replace(location, position=position)
+                location = location.moved_to(position)
             position = location.position
         times = self._times(position[None])[0]
         return _Arrival(
@@ -297,6 +298,8 @@ class _Scanner:
 
 def scan(record: Record, most: int, velocity: float | None, buried: bool) -> list[Location]:
     """Up to `most` scatterers, the strongest first. None if there is no velocity to go by."""
+    if not np.abs(record.sources - record.receivers).any():
+        raise InputError("every trace is at zero offset; a scan needs a shot record")
     direct = direct_wave(record, velocity)
     speed, delay = direct or (velocity, None)
     return _Scanner(record, speed, delay, buried).scan(most) if speed else []

@@ -87,12 +87,13 @@ def _group_velocity(samples: Array, axis: Axis, distances: Array) -> float | Non
     if not longest or axis.end < 2 * period:
         return None
     slownesses = np.geomspace(period, 3 * axis.end, 200) / longest
-    stacks = []
+    near, stacks = distances <= np.median(distances), []
     for delay in period * np.arange(0, 1.6, 0.25):
         at = np.rint((delay + slownesses[:, None] * distances - axis.start) / axis.step).astype(int)
-        stacks.append(
-            power[np.arange(len(power)), np.clip(at, -1, axis.n)] @ distances / distances.sum()
-        )
+        along = power[np.arange(len(power)), np.clip(at, -1, axis.n)]
+        # A reflection follows such a line at long offsets, but only crosses it at short ones.
+        leaves = np.median(along[:, near], axis=1) > 1
+        stacks.append(leaves * (along @ distances) / distances.sum())
     best = np.max(stacks, axis=0)
     return float(1 / slownesses[np.argmax(best)]) if best.max() > 1.5 else None
 

@@ -17,21 +17,24 @@ def records(spread, more=""):
     return sf(f"synth {SPREADS[spread]} ricker=30 dt=0.002 tmax=0.7 {REFLECTIONS} {more}")
 
 
+@pytest.mark.parametrize("option", ["", "velocity=600,900"])
 @pytest.mark.parametrize("spread", SPREADS)
-def test_it_beats_f_k_by_3_db_on_scattered_surface_waves(spread):
-    data, clean = (
-        records(spread, f"surface-wave=220,140,3 {SCATTERERS}"),
-        Read(records(spread)).samples,
-    )
-    ours, fan = (
-        result("surfsub report=r.csv removed=gone.sgy", data).samples,
-        result("fk velocity=300,450", data).samples,
-    )
-    print(decibels(Read(data).samples - clean, fan - clean), decibels(fan - clean, ours - clean))
+def test_it_beats_the_same_fan_alone_by_3_db_on_scattered_surface_waves(spread, option):
+    data = records(spread, f"surface-wave=220,140,3 {SCATTERERS}")
+    clean = Read(records(spread)).samples
+    ours = result(f"surfsub report=r.csv removed=gone.sgy {option}", data, warns="").samples
+    speed = table("r.csv")["velocity"][0]
+    fan = result(f"fk velocity={1.5 * speed},{2.25 * speed}", data).samples
     assert decibels(fan - clean, ours - clean) > 3
-    assert np.sum(ours * clean) / np.sum(clean**2) > 0.85
+    assert np.sum(ours * clean) / np.sum(clean**2) > 0.9
     assert misfit(ours + Read("gone.sgy").samples, Read(data).samples) < 1e-5
-    assert 120 < table("r.csv")["velocity"][0] < 190
+    assert option or 140 < speed < 220
+
+
+@pytest.mark.parametrize("wave", ["", "surface-wave=180,110,0.2"])
+def test_reflections_are_not_taken_for_surface_waves(wave):
+    line = "sources=0:46:2 receivers=0:46:1 reflection=0.15,380 reflection=0.28,460"
+    assert "no surface wave" in refusal("surfsub", sf(f"synth {line} {wave}"))
 
 
 def test_it_stops_when_a_pass_no_longer_pays():

@@ -1,0 +1,52 @@
+"""Easy mistakes that would otherwise give a wrong answer in silence."""
+
+import numpy as np
+import pytest
+
+import seisflow
+from tests.helpers import refusal, segy, sf, table
+
+SHOTS = "synth sources=0:20:2 receivers=0:20:2 reflection=0.15,400 reflection=0.25,400"
+
+
+@pytest.mark.parametrize(
+    ("pipeline", "cause"),
+    [
+        ("regularise x=512240:512340:2", "off the line"),
+        ("migrate velocity=400 depth=10 xmin=512240 xmax=512340", "off the line"),
+        ("interferometry virtual-sources=512240", "off the line"),
+        ("migrate velocity=400 fmin=400", "is empty"),
+        ("depth velocity=400 | gain epow=1.3", "in depth"),
+        ("density", "no velocity"),
+        ("window key=offset min=0 max=0 | locate scan=2", "zero offset"),
+    ],
+)
+def test_they_are_refused(pipeline, cause):
+    assert cause in refusal(pipeline, sf(SHOTS))
+
+
+def test_topography_in_a_migration_is_warned_of():
+    assert sf("sethdr gelev=gx/3 | migrate velocity=400 depth=10", sf(SHOTS), warns="taken as flat")
+
+
+def test_offsets_that_weaken_a_ghost_are_warned_of():
+    wide = sf(SHOTS.replace("0:20:2", "0:100:5"))
+    assert sf("ghostamp layer=30,50 velocity=400", wide, warns="far traces")
+
+
+def test_a_direct_wave_is_no_scatterer():
+    record = sf("synth sources=-5 receivers=0:47:1 direct=200 noise=0.02")
+    assert not table(sf("locate", record, warns="no single scatterer"))
+
+
+def test_info_gives_the_offsets_that_other_commands_use():
+    along = np.arange(1, 25)
+    line = segy(np.ones((24, 9)), sx=5000, sy=9000, gx=5000 - 8 * along, gy=9000 + 60 * along)
+    offsets = table(sf("gethdr offset", line))["offset"]
+    assert f"{offsets.min():.12g} to {offsets.max():.12g}" in sf("info", line).decode()
+
+
+@pytest.mark.parametrize("headers", [{"gx": [1, 2]}, {"x": [1, 2, 3]}])
+def test_headers_that_cannot_be_set_from_python(headers):
+    with pytest.raises(seisflow.InputError):
+        seisflow.from_array(np.ones((3, 9)), 0.001, **headers)
