@@ -122,21 +122,23 @@ def resolve(source: Source, layout: Layout, fixed_flag: bool) -> Layout:
     if not agrees and not whole and not _uniform(source, layout, reach):
         reach, whole = source.spool(), True
         divides = reach % layout.record_bytes == 0
-    end, counts, steady, uneven = 0, set(), True, False
+    end, counts, steady, uneven, longest = 0, set(), True, False, in_trace
     for next_end, count, interval in walk(source, layout, reach):
         steady = steady and interval == first[1]
         uneven = uneven or next_end - end != replace(layout, samples=count).record_bytes
         end = next_end
         counts.add(count)
+        # What a cut trace claims is never there, so nothing is padded to it.
+        longest = longest if whole and end > reach else max(longest, count)
         if not steady and not whole:
             break
     ends_well = end == reach if whole else steady
     cut_short = steady and not divides and (len(counts) > 1 or end > _first_end(source, layout))
     if counts and (ends_well or cut_short):
         if len(counts) > 1 or uneven:
-            if len(counts) > 1:
-                warn(f"traces of {min(counts)} to {max(counts)} samples are padded to the longest")
-            return replace(layout, samples=max(counts), varying=True)
+            if min(counts) < longest:
+                warn(f"traces of {min(counts)} to {longest} samples are padded to the longest")
+            return replace(layout, samples=longest, varying=True)
         if in_trace != layout.samples:
             warn(f"the binary header's {in_file} samples do not fit; using the traces' {in_trace}")
         return replace(layout, samples=in_trace, doubtful=True)

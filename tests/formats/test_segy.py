@@ -222,6 +222,12 @@ def test_traces_of_differing_length(read, order, su):
     check(traces, SAMPLES * (np.arange(40) < np.array(lengths)[:, None]))
 
 
+def test_salvaged_traces_are_not_padded_to_what_a_cut_one_claims():
+    whole, cut = (records(SAMPLES[:2], trace_headers(2, ns=n, dt=2000)) for n in (40, 30_000))
+    put("cut.sgy", file_header(">", **USUAL) + whole + cut)
+    assert np.array_equal(result("read cut.sgy salvage=1", warns="cut short").samples, SAMPLES[:2])
+
+
 @pytest.mark.parametrize("order", "<>")
 @pytest.mark.parametrize(("count", "n"), [(5, 40), (1, 40), (3, 257), (30, 2056)])
 def test_su_even_where_the_count_reads_the_same_both_ways(read, order, count, n):
