@@ -98,7 +98,7 @@ def growth() -> None:
     for command, megabytes, order in cases:
         costs = []
         for size in (megabytes, 10 * megabytes):
-            run(f"{shots(size)} {f'| sf-sort {order}' * bool(order)} > in.sgy; sync")
+            run(f"{shots(size)} {f'| sf-sort {order}' * bool(order)} > in.sgy")
             costs += best([f"sf {command} < in.sgy > /dev/null"], 1, 10)
         row(
             f"sf-{command.split()[0]}",
@@ -130,7 +130,7 @@ def first_run() -> None:
 
 def batch() -> None:
     Path("model.toml").write_text(_MODEL)
-    run(f"sf-model model.toml > model.sgy; sf-synth > tiny.sgy; {shots(5000)} > in.sgy; sync")
+    run(f"sf-model model.toml > model.sgy; sf-synth > tiny.sgy; {shots(5000)} > in.sgy")
     heavy = "'fdmod sources=150:850:100 receivers=0:1000:10 ricker=100 tmax=0.8' < model.sgy"
     cases = {
         "Modelling, one task on one core": f"{heavy} tasks=1",

@@ -80,6 +80,7 @@ def run(command: str) -> Cost:
     pools = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), str(thread_count()))
     # A child starts with its parent's peak memory, so a small shell stands between us and it.
     measured = [sys.executable, "-S", str(Path(__file__).parent / "programs" / "peak.py"), command]
+    os.sync()  # so that no run pays for writing out what an earlier one left
     with open("log", "w") as log:
         done = subprocess.run(measured, stdout=subprocess.PIPE, stderr=log, env=os.environ | pools)
     if done.returncode:

@@ -52,7 +52,7 @@ def migration() -> Iterator[Contest]:
     data = seisflow.run(
         "synth sources=425:3575:50 receivers=0:4000:10 dt=0.004 tmax=2.044 ricker=20 "
         "reflection=0.4,2050 reflection=0.9,2250 diffraction=2000,1100,2250 | sethdr sx=sx+5 "
-        "| mute top=line:0,2600 taper=0.2"
+        "| mute top=line:0,1500 taper=0.2"
     )
     seisflow.write(data, "shots.sgy")
     _for_delft("shots.su", data)

@@ -60,10 +60,10 @@ def _aligned_misfit(traces: Array, reference: Array) -> float:
 
 
 def _same_records(peer: str) -> float:
-    """Away from the source, whose own cell each program treats in its way."""
+    """After the source has ended, and before the edges echo: each program has its own."""
     theirs = read_su("theirs_rp.su") if peer == "fdelmodc" else np.load("theirs.npy")
     ours = read_segy("ours.sgy")
-    return _aligned_misfit(theirs[:, 40:500], ours[:, 40:500])
+    return _aligned_misfit(theirs[:, 40:150], ours[:, 40:150])
 
 
 def same_grid() -> Iterator[Contest]:

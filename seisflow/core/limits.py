@@ -1,5 +1,7 @@
 """Limits on input, far above real use. Input past one is refused before memory is spent on it."""
 
+import os
+
 from seisflow.core.errors import InputError
 
 SAMPLES = 2**25
@@ -20,12 +22,15 @@ def check(count: float, limit: int, what: str) -> None:
         raise InputError(f"{count:,.0f} {what} is over the limit of {limit:,}")
 
 
+def machine_memory() -> int:
+    return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+
+
 def check_memory(size: float, what: str) -> None:
     """Raise InputError if `size` bytes are more than the machine, or this process, may have."""
-    import os
     import resource
 
-    available = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    available = machine_memory()
     if (allowed := resource.getrlimit(resource.RLIMIT_AS)[0]) > 0:
         available = min(available, allowed)
     if not size <= available:

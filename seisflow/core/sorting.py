@@ -127,6 +127,17 @@ def sort_traces(stream: Stream, key_of: Callable[[Traces], Array], memory: int) 
     key_bytes = 8 * (key_of(head).shape[1] + 1)
     sorter = _Sorter(key_bytes, axis.n, memory, block_length(axis))
 
+    again = None if stream.steps else stream.rereader
+    if again and sorter.capacity < again.count < memory // (3 * key_bytes):
+
+        def reread() -> Iterator[Traces]:
+            """Sorting the keys alone saves writing every trace to a temporary file."""
+            yield from again.read(
+                np.lexsort(np.concatenate([key_of(block) for block in stream]).T[::-1])
+            )
+
+        return stream.with_blocks(reread())
+
     def parts() -> Iterator[tuple[Array, Array, Array]]:
         count = 0
         for block in stream:

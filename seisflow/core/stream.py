@@ -27,13 +27,21 @@ _HEAD_TRACES, _HEAD_SAMPLES = 1000, 2**22
 
 
 @dataclass(frozen=True)
+class Rereader:
+    """Gives any of a file's traces, of which there are `count` or fewer, again by their numbers."""
+
+    count: int
+    read: Callable[[Array], Iterator[Traces]]
+
+
+@dataclass(frozen=True)
 class Stream:
     """Iterate over it for blocks of `Traces`.
 
     `axis` is that of the first trace; later blocks may start at other times. `content` says what
     the samples are, and `history` holds the text header's lines. `steps` are the block-by-block
     operations still to be applied: they run together, while a block is in cache, on all cores
-    if `threaded`.
+    if `threaded`. A `rereader` gives the source's traces again, where that is cheap.
     """
 
     axis: Axis
@@ -44,6 +52,7 @@ class Stream:
     binary_header: bytes = b""
     steps: tuple[Step, ...] = ()
     threaded: bool = False
+    rereader: Rereader | None = None
 
     @classmethod
     def of(cls, traces: Traces, line: Line | None = None, content: str = "seismic") -> Stream:
@@ -61,7 +70,9 @@ class Stream:
 
     def with_blocks(self, blocks: Iterable[Traces], axis: Axis | None = None) -> Stream:
         """Other traces, with this stream's line and history."""
-        return replace(self, axis=axis or self.axis, source=blocks, steps=(), threaded=False)
+        return replace(
+            self, axis=axis or self.axis, source=blocks, steps=(), threaded=False, rereader=None
+        )
 
     def map(self, step: Step, axis: Axis | None = None, light: bool = False) -> Stream:
         """Apply `step`, which depends on its block alone. A `light` one is not worth threads."""
@@ -170,7 +181,9 @@ class Stream:
         blocks = iter(self)
         first = list(islice(blocks, 1))
         stream = self.with_blocks(chain(first, blocks), first[0].axis if first else None)
-        return next(iter(first), None), stream
+        return next(iter(first), None), replace(
+            stream, rereader=None if self.steps else self.rereader
+        )
 
     def key(self, traces: Traces | Headers, name: str) -> Array:
         headers = traces.headers if isinstance(traces, Traces) else traces

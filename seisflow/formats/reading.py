@@ -39,7 +39,8 @@ def _source(file: File) -> tuple[Source, str | None]:
 def _stream(source: Source, path: str | None, options: ReadOptions) -> Stream:
     with _naming(source.name):
         stream = _dispatch(source, path, options)
-    return stream.with_blocks(_checked(stream, source, options, owned=path is not None)).peek()[1]
+    checked = stream.with_blocks(_checked(stream, source, options, owned=path is not None))
+    return replace(checked, rereader=stream.rereader).peek()[1]
 
 
 def open_stream(file: File, options: ReadOptions | None = None) -> Stream:

@@ -11,6 +11,8 @@ import numpy as np
 from seisflow.core.axis import Axis
 from seisflow.core.errors import InputError, warn
 from seisflow.core.headers import FIELDS, SIZE, Headers
+from seisflow.core.parallel import slices
+from seisflow.core.stream import Rereader, Step
 from seisflow.core.traces import Traces, block_length
 from seisflow.core.types import Array
 from seisflow.formats import sample_formats
@@ -145,3 +147,30 @@ def read_blocks(
         samples = sample_formats.decode(data, layout.code, layout.order)
         yield from Traces(samples, headers, axis).split_by_start()
         done += len(records)
+
+
+def rereader(
+    source: Source,
+    layout: Layout,
+    axis: Axis,
+    unit: float,
+    options: ReadOptions,
+    finish: Step | None = None,
+) -> Rereader | None:
+    """For the traces from the cursor on, once `read_blocks` has checked them. None for a pipe."""
+    if layout.varying or not source.stays_cached or options != ReadOptions():
+        return None
+    start, size = source.position, layout.record_bytes
+
+    def read(rows: Array) -> Iterator[Traces]:
+        for part in slices(len(rows), block_length(axis)):
+            records = source.records_at(start + size * rows[part], size)
+            samples = sample_formats.decode(
+                records[:, layout.header_bytes :], layout.code, layout.order
+            )
+            blocks = Traces(
+                samples, _headers(records, layout, unit, options), axis
+            ).split_by_start()
+            yield from map(finish, blocks) if finish else blocks
+
+    return Rereader((source.remaining or 0) // size, read)

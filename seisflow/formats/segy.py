@@ -186,4 +186,5 @@ def read(source: Source, options: ReadOptions) -> Stream:
 
     carried = struct.pack(">" + CARRIED, *struct.unpack_from(binary.order + CARRIED, head, 3200))
     history = text.history + extended_text[: max(0, 30 - len(text.history))]
-    return Stream(axis, blocks(), text.line, text.content, history, carried)
+    again = records.rereader(source, layout, axis, unit, options)
+    return Stream(axis, blocks(), text.line, text.content, history, carried, rereader=again)

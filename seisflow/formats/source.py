@@ -5,9 +5,15 @@ from __future__ import annotations
 import io
 import os
 import stat
+from contextlib import nullcontext
 from typing import IO, Any
 
+import numpy as np
+
+from seisflow.core import limits
+from seisflow.core.errors import InputError
 from seisflow.core.store import temporary_file
+from seisflow.core.types import Array
 
 
 class Source:
@@ -62,6 +68,24 @@ class Source:
             done += count
         self.position += done
         return done
+
+    @property
+    def stays_cached(self) -> bool:
+        """Whether it is a file that the system can keep in memory, and so read in any order."""
+        return self._end is not None and 3 * self._end < limits.machine_memory()
+
+    def records_at(self, positions: Array, size: int) -> Array:
+        """Rows of bytes from a file, even once it is closed. Raises InputError if it has shrunk."""
+        records = np.empty((len(positions), size), np.uint8)
+        with open(self.name, "rb", 0) if self._file.closed else nullcontext(self._file) as file:
+            places, descriptor = (self._base + positions).tolist(), file.fileno()
+            count = sum(
+                os.preadv(descriptor, [row.data], at)
+                for row, at in zip(records, places, strict=True)
+            )
+        if count < records.size:
+            raise InputError("the input changed while it was being read")
+        return records
 
     def read(self, count: int) -> bytes:
         data = self.peek(count)

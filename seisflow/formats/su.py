@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 import struct
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -79,16 +78,18 @@ def read(source: Source, options: ReadOptions) -> Stream:
         raise InputError("no header gives the sample interval; give it with sf-read --dt")
     axis = Axis(layout.samples, step, 0.0, "depth" if depth else "time")
 
-    def blocks() -> Iterator[Traces]:
-        for block in records.read_blocks(source, layout, axis, 1.0, options, own=True):
-            block.headers.bytes[:, D1_AT : D1_AT + 8] = 0
-            if depth:
-                trid = block.headers.stored("trid")
-                trid[:] = np.where(trid == DEPTH, DEPTH_DOMAIN, trid)
-                block = replace(block, axis=replace(axis, start=f1 if math.isfinite(f1) else 0.0))
-            yield block
+    def from_su(block: Traces) -> Traces:
+        block.headers.bytes[:, D1_AT : D1_AT + 8] = 0
+        if not depth:
+            return block
+        trid = block.headers.stored("trid")
+        trid[:] = np.where(trid == DEPTH, DEPTH_DOMAIN, trid)
+        return replace(block, axis=replace(axis, start=f1 if math.isfinite(f1) else 0.0))
 
-    return Stream(axis, blocks())
+    blocks = map(from_su, records.read_blocks(source, layout, axis, 1.0, options, own=True))
+    return Stream(
+        axis, blocks, rereader=records.rereader(source, layout, axis, 1.0, options, from_su)
+    )
 
 
 def to_su(block: Traces) -> Traces:

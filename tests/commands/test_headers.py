@@ -5,7 +5,7 @@ import numpy as np
 import obspy
 import pytest
 
-from tests.helpers import Read, noise, put, refusal, result, segy, sf, survey, table
+from tests.helpers import Read, noise, put, refusal, result, segy, sf, shell, survey, table
 
 SHOTS, CHANNELS = np.repeat([1, 2, 3], 4), np.tile([1, 2, 3, 4], 3)
 RAW = segy(noise(12, 20), fldr=SHOTS, tracf=CHANNELS)
@@ -174,6 +174,21 @@ def test_sort_is_stable_in_any_memory(memory):
     out = result(f"sort ep gx:desc memory={memory}", segy(samples, ep=first, gx=second))
     order = np.lexsort((-second, first))
     assert np.array_equal(out["tracl"], order + 1) and np.array_equal(out.samples, samples[order])
+
+
+@pytest.mark.parametrize("name", ["in.sgy", "in.su"])
+def test_sorting_a_file_needs_no_temporary_space_and_gives_what_a_pipe_does(name):
+    ep = np.random.default_rng(3).integers(0, 9, 700)
+    sf(f"write out={name}", segy(noise(700, 1000), ep=ep, delrt=4 * (ep % 2)))
+    piped = shell(f"cat {name} | sf-sort ep:desc memory=200K")
+    for feed in ("<", ""):
+        assert (
+            shell(f"ulimit -f 1; sf-sort ep:desc memory=200K {feed} {name}").out[3200:]
+            == piped.out[3200:]
+        )
+    assert table(sf("gethdr tracl", piped.out))["tracl"].tolist() == list(
+        np.argsort(-ep, kind="stable") + 1
+    )
 
 
 def test_edit_kills_and_reverses():

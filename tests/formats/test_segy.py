@@ -224,7 +224,7 @@ def test_traces_of_differing_length(read, order, su):
 
 def test_salvaged_traces_are_not_padded_to_what_a_cut_one_claims():
     whole, cut = (records(SAMPLES[:2], trace_headers(2, ns=n, dt=2000)) for n in (40, 30_000))
-    put("cut.sgy", file_header(">", **USUAL) + whole + cut)
+    put("cut.sgy", file_header(">", **USUAL) + whole + cut[:300])
     assert np.array_equal(result("read cut.sgy salvage=1", warns="cut short").samples, SAMPLES[:2])
 
 
