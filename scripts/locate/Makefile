@@ -51,11 +51,11 @@ $(OUT)/record.sgy: $(OUT)/source.csv $(OUT)/receivers.csv $(call uses,BLOCK WAVE
 	sf-fdmod $(BLOCK) plan=1 top=absorbing $(GEOMETRY) $(WAVELET) $(RECORD) | $(by_line) > $@
 
 # The same holes as points that scatter once, and the source with no holes at all.
-hole_at = $(shell sf-table $(HOLES) '$1' 'z=0*x' 'v=$(VELOCITY)' $2 | tail -n +2)
+hole_at = $$(sf-table $(HOLES) '$1' 'z=0*x' 'v=$(VELOCITY)' $2 | sed '1d; s/^/$3/')
 
 $(OUT)/analytic.sgy: $(OUT)/source.csv $(OUT)/receivers.csv $(call uses,HOLES VELOCITY WAVELET RECORD NOISE)
 	sf-synth $(GEOMETRY) $(WAVELET) $(RECORD) direct=$(VELOCITY) \
-	$(addprefix diffraction=,$(call hole_at,where=hole>0,size=0.1 'keep=x$(comma)z$(comma)v$(comma)size$(comma)y')) | $(by_line) > $@
+	$(call hole_at,where=hole>0,size=0.1 'keep=x$(comma)z$(comma)v$(comma)size$(comma)y',diffraction=) | $(by_line) > $@
 
 $(OUT)/noise.sgy: $(OUT)/source.csv $(OUT)/receivers.csv $(call uses,VELOCITY WAVELET RECORD NOISE)
 	sf-synth $(GEOMETRY) $(WAVELET) $(RECORD) direct=$(VELOCITY) | $(by_line) > $@
