@@ -60,7 +60,8 @@ def refusal(pipeline, data=b"", status=None):
     outcome = attempt(pipeline, data)
     errors = [line for line in outcome.err.splitlines() if ": warning: " not in line]
     assert outcome.status in ((status,) if status else (1, 2)), outcome.err
-    assert len(errors) == 1 and errors[0].startswith("sf"), outcome.err
+    assert len(errors) == 1, outcome.err
+    assert errors[0].startswith("sf"), outcome.err
     return errors[0]
 
 

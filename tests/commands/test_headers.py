@@ -29,7 +29,9 @@ def test_info():
 def test_keys_have_their_true_values():
     keys = table(sf("gethdr gx,offset midpoint t0", LINE))
     assert keys["offset"].tolist() == [1, 1.5, 2, 2.5, 0, 0.5, 1, 1.5, -1, -0.5, 0, 0.5]
-    assert keys["midpoint"][1] == 0.75 and keys["gx"][1] == 1.5 and keys["t0"][0] == -0.005
+    assert keys["midpoint"][1] == 0.75
+    assert keys["gx"][1] == 1.5
+    assert keys["t0"][0] == -0.005
 
 
 def test_sethdr_does_arithmetic_from_left_to_right():
@@ -40,7 +42,8 @@ def test_sethdr_does_arithmetic_from_left_to_right():
 
 def test_setting_one_coordinate_keeps_the_others():
     out = result("sethdr sy=5800000.12", LINE)
-    assert np.array_equal(out["gx"], Read(LINE)["gx"]) and (out["sy"] == 5800000.12).all()
+    assert np.array_equal(out["gx"], Read(LINE)["gx"])
+    assert (out["sy"] == 5800000.12).all()
 
 
 @pytest.mark.parametrize(
@@ -77,13 +80,13 @@ def test_geometry_on_an_oblique_line_in_utm_keeps_centimetres():
     )
     data = sf("geom shots=s.csv receivers=r.geo", RAW)
     out, keys = Read(data), table(sf("gethdr offset x cdp", data))
-    assert out["sy"][-1] == pytest.approx(north - 1.6, abs=0.005) and out["selev"][0] == 3.5
+    assert out["sy"][-1] == pytest.approx(north - 1.6, abs=0.005)
+    assert out["selev"][0] == 3.5
     assert keys["offset"] == pytest.approx(0.5 * (CHANNELS + 1) - (SHOTS - 1), abs=1e-4)
     assert keys["x"] == pytest.approx((0.5 * (CHANNELS + 1) + SHOTS - 1) / 2, abs=1e-3)
     later = table(sf("window key=fldr min=3 | gethdr x cdp", data))
-    assert np.array_equal(later["x"], keys["x"][8:]) and np.array_equal(
-        later["cdp"], keys["cdp"][8:]
-    )
+    assert np.array_equal(later["x"], keys["x"][8:])
+    assert np.array_equal(later["cdp"], keys["cdp"][8:])
 
 
 def test_regular_and_rolling_spreads():
@@ -106,7 +109,8 @@ def test_a_receiver_table_may_give_each_shot_its_own_spread():
 
 
 def test_bins_alone():
-    assert result("geom bin=0.5", LINE)["cdp"].max() == 5 and result("geom", LINE)["cdp"].max() == 8
+    assert result("geom bin=0.5", LINE)["cdp"].max() == 5
+    assert result("geom", LINE)["cdp"].max() == 8
 
 
 @pytest.mark.parametrize(
@@ -136,7 +140,8 @@ def test_no_geometry(command):
 
 def test_window_includes_its_bounds_and_moves_the_start():
     out = result("window key=offset min=0.5 max=1 tmin=0 tmax=0.01", LINE)
-    assert out["tracl"].tolist() == [1, 6, 7, 12] and out.t0 == 0
+    assert out["tracl"].tolist() == [1, 6, 7, 12]
+    assert out.t0 == 0
     assert np.array_equal(out.samples, Read(LINE).samples[[0, 5, 6, 11], 5:16])
 
 
@@ -173,7 +178,8 @@ def test_sort_is_stable_in_any_memory(memory):
     )
     out = result(f"sort ep gx:desc memory={memory}", segy(samples, ep=first, gx=second))
     order = np.lexsort((-second, first))
-    assert np.array_equal(out["tracl"], order + 1) and np.array_equal(out.samples, samples[order])
+    assert np.array_equal(out["tracl"], order + 1)
+    assert np.array_equal(out.samples, samples[order])
 
 
 @pytest.mark.parametrize("name", ["in.sgy", "in.su"])
@@ -196,7 +202,8 @@ def test_edit_kills_and_reverses():
     expected = Read(RAW).samples * np.where(CHANNELS == 4, -1, 1)[:, None]
     expected[4] = 0
     out = result("edit kill=bad.csv reverse=4", RAW)
-    assert np.array_equal(out.samples, expected) and out["trid"][4] == 2
+    assert np.array_equal(out.samples, expected)
+    assert out["trid"][4] == 2
     assert not result("edit key=fldr kill=1-2", RAW).samples[:8].any()
 
 
@@ -208,14 +215,16 @@ def test_edit_finds_dead_and_noisy_channels_but_spares_loud_near_traces():
     gather[7], gather[15] = 0, noise(501, seed=2)
     sf("edit report=found.csv", segy(gather, fldr=1, tracf=offsets))
     found = table("found.csv")
-    assert found["tracf"].tolist() == [8, 16] and found["reason"].tolist() == ["dead", "noisy"]
+    assert found["tracf"].tolist() == [8, 16]
+    assert found["reason"].tolist() == ["dead", "noisy"]
 
 
 def test_cat_pads_and_keeps_each_start():
     put("a.sgy", segy(np.ones((1, 4)), t0=0.01))
     put("b.sgy", segy(np.ones((2, 6))))
     out = result("cat a.sgy b.sgy", warns="padded")
-    assert out.samples.sum(axis=1).tolist() == [4, 6, 6] and out["delrt"].tolist() == [10, 0, 0]
+    assert out.samples.sum(axis=1).tolist() == [4, 6, 6]
+    assert out["delrt"].tolist() == [10, 0, 0]
     put("c.sgy", segy(np.ones((1, 4)), dt=0.002))
     assert "sf-resample" in refusal("cat a.sgy c.sgy")
 

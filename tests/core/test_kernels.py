@@ -46,9 +46,11 @@ def test_jobs_that_start_together_compile_once_and_later_ones_never(monkeypatch)
 
     put("in.sgy", segy(noise(2, 200), offset=[10, 20]))
     first, later = shell(NMO), shell(NMO)
-    assert first.out == later.out and first.status == later.status == 0
+    assert first.out == later.out
+    assert first.status == later.status == 0
     assert " numba\n" in first.err
-    assert " numba\n" not in later.err and "scipy" not in later.err
+    assert " numba\n" not in later.err
+    assert "scipy" not in later.err
 
 
 def test_damaged_code_is_made_again(monkeypatch):

@@ -30,7 +30,8 @@ def test_seg2_as_geometrics_writes_it(order, code):
         "INSTRUMENT": "GEOMETRICS SEISMODULES",
     }
     out = result("read", seg2(traces, shared, code, order))
-    assert out.samples[1] == pytest.approx(0.0025 * VALUES) and (out.t0, out.dt) == (-0.01, 0.00025)
+    assert out.samples[1] == pytest.approx(0.0025 * VALUES)
+    assert (out.t0, out.dt) == (-0.01, 0.00025)
     assert [out[key][1] for key in ("fldr", "tracf", "ep", "day", "minute")] == [17, 4, 4, 33, 11]
     assert [out[key][1] for key in ("sx", "gx", "gy", "gelev")] == pytest.approx(
         0.3048 * np.array([10, 20, 2, 1])
@@ -50,7 +51,8 @@ def test_seg2_delays(instrument, delay, start):
         "read | gain | sort tracl",
         seg2([(VALUES, BASIC | {"DELAY": delay})], {"INSTRUMENT": instrument}),
     )
-    assert out.t0 == pytest.approx(start, abs=1e-12) and np.array_equal(out.samples[0], VALUES)
+    assert out.t0 == pytest.approx(start, abs=1e-12)
+    assert np.array_equal(out.samples[0], VALUES)
 
 
 def test_seg2_20_bit_floats():
@@ -78,9 +80,9 @@ def test_waveform_formats(name):
     ).write("wave", name)
     with open("wave", "rb") as file:
         for out in (result("read wave"), result("read", file.read())):
-            assert (
-                np.array_equal(out.samples[0], samples) and out.dt == 0.004 and out["day"][0] == 34
-            )
+            assert np.array_equal(out.samples[0], samples)
+            assert out.dt == 0.004
+            assert out["day"][0] == 34
 
 
 def test_a_pickle_is_never_opened():

@@ -38,7 +38,8 @@ def test_segy_returns_what_was_written(samples, step, start, centimetres, domain
             Stream.of(Traces(samples, Headers.new(len(samples), gy=centimetres / 100), axis))
         )
     )
-    assert back.axis == axis and back.samples.tobytes() == samples.tobytes()
+    assert back.axis == axis
+    assert back.samples.tobytes() == samples.tobytes()
     assert back.headers["gy"] == pytest.approx(centimetres / 100, abs=1e-6)
 
 

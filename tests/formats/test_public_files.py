@@ -56,9 +56,8 @@ def test_f3_wrapped_around(shared, read, code, bits):
 def test_small(shared, name):
     dt = "dt=0.004" if name.endswith(".su") else ""
     out = result(f"read {dt} '{shared}/segy-formats/{name}'")
-    assert out.samples.shape == (25, 50) and np.array_equal(
-        out.samples, Read(shared / "segy-formats/small.sgy").samples
-    )
+    assert out.samples.shape == (25, 50)
+    assert np.array_equal(out.samples, Read(shared / "segy-formats/small.sgy").samples)
 
 
 @pytest.mark.parametrize("name", ["multi-text.sgy", "stanzas-known-count.sgy", "shot-gather.sgy"])
@@ -139,6 +138,5 @@ def test_obspys_seg2(file):
         traces = obspy.read(opened, "SEG2")
     expected = [trace.data * float(trace.stats.seg2.get("DESCALING_FACTOR", 1)) for trace in traces]
     out = result(f"read '{file}'")
-    assert out.samples[:, -len(expected[0]) :] == pytest.approx(
-        np.array(expected), rel=1e-6
-    ) and out.dt == pytest.approx(traces[0].stats.delta)
+    assert out.samples[:, -len(expected[0]) :] == pytest.approx(np.array(expected), rel=1e-6)
+    assert out.dt == pytest.approx(traces[0].stats.delta)

@@ -58,9 +58,8 @@ def read(request):
 
 
 def check(traces, samples=SAMPLES, dt=0.002):
-    assert np.array_equal(traces.samples, samples) and traces.axis.step == pytest.approx(
-        dt, rel=1e-9
-    )
+    assert np.array_equal(traces.samples, samples)
+    assert traces.axis.step == pytest.approx(dt, rel=1e-9)
     assert traces.headers["tracl"].tolist() == list(range(1, len(samples) + 1))
 
 
@@ -199,7 +198,8 @@ def test_revision_2_header_extensions_override(read, order):
         + records(SAMPLES, headers, order + "f4")
     )
     check(traces)
-    assert traces.headers["sx"][0] == 654321.25 and traces.headers["fldr"][0] == 12
+    assert traces.headers["sx"][0] == 654321.25
+    assert traces.headers["fldr"][0] == 12
 
 
 @pytest.mark.parametrize("fields", [{"i3529": 2}, {"i3529": -1}, {"i3529": -1, "Q3513": 5}])
@@ -269,7 +269,8 @@ def test_angles_are_never_taken_for_metres(code, unit):
 def test_a_start_that_the_header_cannot_hold_is_padded_and_other_times_are_kept():
     data = built(samples=noise(1, 9000), traces={"dt": 125, "muts": 300}, H3221=9000, H3217=125)
     out = result("window tmin=0.500125", data)
-    assert 0.4995 < out.t0 <= 0.500125 and out.times[-1] == pytest.approx(8999 * 125e-6)
+    assert 0.4995 < out.t0 <= 0.500125
+    assert out.times[-1] == pytest.approx(8999 * 125e-6)
     assert out.samples[0, -1] == Read(data).samples[0, -1]
     assert keys_of(out.bytes, "muts") == [300]
 
@@ -299,7 +300,8 @@ def test_options_override_a_ruined_header():
         "map=fldr=189,tracf=193:int16",
         data,
     )
-    assert np.array_equal(out.samples, SAMPLES) and (
+    assert np.array_equal(out.samples, SAMPLES)
+    assert (
         out.dt,
         out.t0,
         out["fldr"][0],
@@ -355,9 +357,8 @@ def test_other_output_formats():
     assert result("write format=ibm", data).samples == pytest.approx(samples, rel=1e-6)
     for name in ("su", "mseed"):
         traces = obspy.read(io.BytesIO(sf(f"write format={name}", data)), name.upper())
-        assert (
-            np.array_equal([trace.data for trace in traces], samples)
-            and traces[0].stats.delta == 0.002
-        )
+        assert np.array_equal([trace.data for trace in traces], samples)
+        assert traces[0].stats.delta == 0.002
     back = result("write format=su | read", data)
-    assert back.t0 == -0.01 and back["gx"].tolist() == [1.5, 2.5, 3.5]
+    assert back.t0 == -0.01
+    assert back["gx"].tolist() == [1.5, 2.5, 3.5]

@@ -14,7 +14,8 @@ def test_shots_keep_their_samples_times_line_and_bins():
     assert keys["offset"].tolist() == [2, 2.5, 3, 1, 1.5, 2]
     assert keys["x"].tolist() == [1, 1.25, 1.5, 1.5, 1.75, 2]
     expected = ricker(-0.0105 + 0.0005 * np.arange(122) - keys["offset"][:, None] / 200, 45)
-    assert shots.samples == pytest.approx(expected, abs=1e-3) and shots.t0 == -0.0105
+    assert shots.samples == pytest.approx(expected, abs=1e-3)
+    assert shots.t0 == -0.0105
     assert np.array_equal(shots.samples, Read(stored).samples)
 
 
@@ -25,4 +26,5 @@ def test_models_give_their_velocities(name):
     modelled, known = (
         result(f"{depths} 'velocity={v}'", stored).samples for v in (STORED / name, 150.5)
     )
-    assert modelled == pytest.approx(known, abs=1e-4) and known.any()
+    assert modelled == pytest.approx(known, abs=1e-4)
+    assert known.any()

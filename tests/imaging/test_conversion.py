@@ -17,9 +17,8 @@ SECTION = segy(
 
 def test_dix_there_and_back():
     layers = table(sf("dix depth=1", PICKS.encode()))
-    assert layers["depth"] == pytest.approx([5, 25]) and layers[
-        "interval_velocity"
-    ] == pytest.approx([100, 200])
+    assert layers["depth"] == pytest.approx([5, 25])
+    assert layers["interval_velocity"] == pytest.approx([100, 200])
     assert table(sf("dix | dix rms=1", PICKS.encode()))["velocity"][1] == pytest.approx(
         np.sqrt(30000)
     )
@@ -44,9 +43,8 @@ def test_every_form_of_velocity_gives_the_same_depths(form):
         or sf(form, model if form == "model" else PICKS.encode()),
     )
     out = result("depth velocity=v dz=0.05", SECTION)
-    assert out.peak_times(0, 10) == pytest.approx(5, abs=0.06) and out.peak_times(
-        10, 40
-    ) == pytest.approx(20, abs=0.01)
+    assert out.peak_times(0, 10) == pytest.approx(5, abs=0.06)
+    assert out.peak_times(10, 40) == pytest.approx(20, abs=0.01)
 
 
 def test_depth_there_and_back_and_the_domains_refuse_each_other():
@@ -93,14 +91,9 @@ def test_flat_reflectors_from_modelled_noisy_records_lie_within_5_percent():
     error = picks["velocity"] / np.where(picks["time"] < 0.2, 150, second) - 1
     assert np.abs(error).max() < 0.03
     out = result("nmo velocity=p.csv | stack min-fold=8 | depth velocity=p.csv dz=0.05", gathers)
-    print(
-        np.abs(error).max(),
-        np.abs(out.peak_times(5, 15) / 9 - 1).max(),
-        np.abs(out.peak_times(15, 30) / 22 - 1).max(),
-    )
-    assert out.peak_times(5, 15) == pytest.approx(9, rel=0.05) and out.peak_times(
-        15, 30
-    ) == pytest.approx(22, rel=0.05)
+    worst = np.abs(np.r_[out.peak_times(5, 15) / 9, out.peak_times(15, 30) / 22] - 1).max()
+    print(f"velocities within {np.abs(error).max():.1%}, depths within {worst:.1%}")
+    assert worst < 0.05
 
 
 def test_density_by_its_relation():
@@ -120,12 +113,10 @@ def test_density_by_its_relation():
 def test_measuring_an_event_against_a_reference():
     put("r.sgy", sf("gain scale=-2", SECTION))
     found = table(sf("measure at=0.245 width=0.04 reference=r.sgy", SECTION))
-    assert found["peak"] == pytest.approx(0.25, abs=1e-5) and found[
-        "envelope_peak"
-    ] == pytest.approx(0.25, abs=1e-4)
-    assert found["correlation"] == pytest.approx(-1) and found["difference_rms"] == pytest.approx(
-        3 * found["rms"]
-    )
+    assert found["peak"] == pytest.approx(0.25, abs=1e-5)
+    assert found["envelope_peak"] == pytest.approx(0.25, abs=1e-4)
+    assert found["correlation"] == pytest.approx(-1)
+    assert found["difference_rms"] == pytest.approx(3 * found["rms"])
 
 
 def test_measuring_around_points():
@@ -138,4 +129,5 @@ def test_measuring_around_points():
             segy(samples, sx=np.arange(40), gx=np.arange(40)),
         )
     )
-    assert found["rms"].tolist() == [5, 1] and found["background"].tolist() == [1, 1]
+    assert found["rms"].tolist() == [5, 1]
+    assert found["background"].tolist() == [1, 1]

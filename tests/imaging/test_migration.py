@@ -50,7 +50,7 @@ def test_diffractors_focus_in_place_where_velocity_varies_along_the_line(options
         near = np.hypot(out["cdpx"][:, None] - x, out.times - z) < 7
         row, column = np.unravel_index(np.argmax(envelope * near), envelope.shape)
         miss = np.hypot(out["cdpx"][row] - x, out.times[column] - z)
-        print(miss / QUARTER / 4)
+        print(f"{miss / QUARTER / 4:.2f} wavelengths off")
         assert miss < QUARTER
 
 
@@ -72,8 +72,9 @@ def test_dipping_reflectors_lie_in_place(dip):
     across = offsets @ [-along[1], along[0]]
     for middle in (-2, 0, 2):
         strip = (np.abs(offsets @ along - middle) < 0.5) & (np.abs(across) < 6)
-        print(across[strip][np.argmax(envelope[strip])] / QUARTER / 4)
-        assert abs(across[strip][np.argmax(envelope[strip])]) < QUARTER
+        miss = abs(across[strip][np.argmax(envelope[strip])])
+        print(f"{miss / QUARTER / 4:.2f} wavelengths off")
+        assert miss < QUARTER
 
 
 @pytest.mark.parametrize(("aspect", "half"), [(1, 10), (0.4, 12), (1, 30)])
@@ -149,9 +150,8 @@ def test_deconvolution_gives_the_reflection_coefficient_with_zero_phase():
         "migrate velocity=200 depth=16 dz=0.1 imaging=deconvolution water-level=0.01", data
     )
     under = np.abs(out["cdpx"] - 40) < 4
-    assert out.peak_times(5)[under] == pytest.approx(12, abs=0.06) and out.samples[
-        under, 120
-    ] == pytest.approx(0.25, rel=0.06)
+    assert out.peak_times(5)[under] == pytest.approx(12, abs=0.06)
+    assert out.samples[under, 120] == pytest.approx(0.25, rel=0.06)
 
 
 def test_shards_add_up_to_the_whole():
@@ -160,7 +160,8 @@ def test_shards_add_up_to_the_whole():
         result(f"migrate velocity=200 shard={shard}", data).samples
         for shard in ("1/1", "1/4", "2/4", "3/4", "4/4")
     )
-    assert misfit(sum(parts), whole) < 1e-6 and misfit(parts[0], whole) > 0.3
+    assert misfit(sum(parts), whole) < 1e-6
+    assert misfit(parts[0], whole) > 0.3
 
 
 @pytest.mark.parametrize(
@@ -198,7 +199,8 @@ def test_nrms_by_the_papers_equation():
 def test_the_2013_spreads(every, last):
     spread = f"receivers=2:61.5:0.5 roll-every={every}"
     data = sf(f"synth sources=226:368:2 {spread} tmax=0.002 noise=1")
-    assert len(Read(data)) == 8640 and Read(data)["gx"].max() == last
+    assert len(Read(data)) == 8640
+    assert Read(data)["gx"].max() == last
     assert np.array_equal(
         result(f"sethdr gx=0 | geom shots=226:368:2 {spread}", data)["gx"], Read(data)["gx"]
     )

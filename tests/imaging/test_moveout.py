@@ -15,7 +15,9 @@ PICKS = "time,velocity\n" + "".join(f"{t + dt},{v}\n" for t, v in EVENTS for dt 
 def test_known_events_stack_at_their_times_on_an_oblique_line():
     put("v.csv", PICKS)
     out = result("geom | sort cdp | nmo velocity=v.csv stretch=1.3 | stack min-fold=10", OBLIQUE)
-    assert out.t0 == -0.02 and out["nhs"].min() == 10 and not out["offset"].any()
+    assert out.t0 == -0.02
+    assert out["nhs"].min() == 10
+    assert not out["offset"].any()
     for time, _ in EVENTS:
         assert out.peak_times(time - 0.02, time + 0.02) == pytest.approx(time, abs=2e-4)
         assert out.samples[:, round((time + 0.02) * 1000)] == pytest.approx(1, abs=0.02)
@@ -78,7 +80,8 @@ def test_interval_tables_become_rms_velocities(rows):
 
 def test_muted_samples_do_not_count_in_a_stack():
     out = result("stack", segy([[2, 0, 0], [4, 5, 0], [0, 0, 0]], cdp=7))
-    assert out.samples.tolist() == [[3, 5, 0]] and out["nhs"][0] == 2
+    assert out.samples.tolist() == [[3, 5, 0]]
+    assert out["nhs"][0] == 2
 
 
 @pytest.mark.parametrize("azimuth", [90, 0])

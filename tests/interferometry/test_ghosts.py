@@ -23,7 +23,8 @@ def test_autocorrelations_equal_brute_force_sums(over, axis, places):
     expected = np.array(
         [[np.correlate(trace, trace, "full")[19:] for trace in shot] for shot in shots]
     ).mean(axis=axis)
-    assert out.samples == pytest.approx(expected, abs=1e-5) and out.t0 == 0
+    assert out.samples == pytest.approx(expected, abs=1e-5)
+    assert out.t0 == 0
     assert out["sx"].tolist() == out["gx"].tolist() == places
 
 
@@ -53,9 +54,8 @@ def test_a_ghost_has_its_layers_time_and_shift_whatever_lies_above():
             sf("ghostshift baseline=before.sgy window=0.06,0.14 stacked=1", ghost(142.8, cover))
         )
         assert found["time"] == pytest.approx(0.1, abs=0.1 / 45)
-        assert found["shift"] == pytest.approx(14 / 142.8 - 0.1, rel=0.05) and found[
-            "dv_v"
-        ] == pytest.approx(0.02, rel=0.07)
+        assert found["shift"] == pytest.approx(14 / 142.8 - 0.1, rel=0.05)
+        assert found["dv_v"] == pytest.approx(0.02, rel=0.07)
 
 
 def test_the_layer_mute_keeps_two_reflections_at_their_ray_traced_times():
@@ -91,9 +91,8 @@ def test_shifts_keep_their_sign_far_below_a_sample(window):
         sf(f"sort tracl:desc | ghostshift baseline=b.sgy {window} expected=0.0001", section(delays))
     )
     assert list(found)[:6] == ["x", "time", "shift", "sigma", "correlation", "dv_v"]
-    assert found["shift"] == pytest.approx(delays, rel=0.01) and found["time"] == pytest.approx(
-        0.12, abs=2e-4
-    )
+    assert found["shift"] == pytest.approx(delays, rel=0.01)
+    assert found["time"] == pytest.approx(0.12, abs=2e-4)
     assert found["mean_error"] == pytest.approx(
         np.mean(np.abs(np.array(delays) / 0.0001 - 1)), rel=0.01
     )
@@ -108,10 +107,8 @@ def test_dim_and_cycle_skipped_positions_are_flagged():
             section([0.001, 0.001, 0.001, 0.024, 0.001, 0.001]),
         )
     )
-    assert (
-        found["flag"].tolist()[:5] == ["ok", "ok", "dim", "skip", "ok"]
-        and "dim" in found["flag"][5]
-    )
+    assert found["flag"].tolist()[:5] == ["ok", "ok", "dim", "skip", "ok"]
+    assert "dim" in found["flag"][5]
 
 
 @pytest.mark.parametrize(
@@ -141,7 +138,7 @@ def test_the_95_percent_interval_covers_the_truth(band, level, reach):
     ]
     found = time_shifts(before, after, Axis(400, 0.001), 0.2 - reach, 0.2 + reach)
     covered = np.mean(np.abs(found.shift - 0.0007) <= 1.96 * found.sigma)
-    print(band, level, reach, covered)
+    print(f"{covered:.1%} covered")
     assert 0.9 <= covered <= 0.99
 
 
@@ -161,7 +158,7 @@ def test_it_covers_the_truth_with_noise_in_the_shots_too():
         found = table(sf("ghostshift baseline=b.sgy window=0.06,0.14", noisy(records[1], 2, size)))
         truth.append(found["shift"])
     covered = np.mean(np.abs(found["shift"] - truth[0]) <= 1.96 * found["sigma"])
-    print(covered)
+    print(f"{covered:.1%} covered")
     assert 0.9 <= covered <= 0.99
 
 
@@ -176,4 +173,5 @@ def test_ghost_amplitudes_follow_their_definitions(method, expected):
     assert found["amplitude"] == pytest.approx(
         expected or -0.08 * np.sum(ricker(TIMES - 0.1, 45) ** 2), rel=0.02
     )
-    assert found["x"].tolist() == [5, 6] and found["time"] == pytest.approx(0.12, abs=2e-4)
+    assert found["x"].tolist() == [5, 6]
+    assert found["time"] == pytest.approx(0.12, abs=2e-4)

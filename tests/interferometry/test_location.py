@@ -65,13 +65,11 @@ HOLE = np.array([0.043, 0.0175])
 def test_a_noisy_arrival_locates_within_0_2_mm(lines, options):
     at = receivers(*lines)
     found = located(options, arrival(HOLE, at) + 0.05 * disturbance(len(at)), at)
-    print(1000 * misses(found, HOLE[None]), found["x_95"])
+    print("mm off:", 1000 * misses(found, HOLE[None]))
     assert list(found)[:7] == ["x", "y", "z", "x_95", "y_95", "z_95", "misfit"]
-    assert (
-        misses(found, HOLE[None]) < 2e-4
-        and found["velocity"] == pytest.approx(V, rel=0.005)
-        and found["misfit"] < 0.1
-    )
+    assert misses(found, HOLE[None]) < 2e-4
+    assert found["velocity"] == pytest.approx(V, rel=0.005)
+    assert found["misfit"] < 0.1
 
 
 def test_bad_traces_do_not_spoil_it_and_errors_are_given_against_the_truth():
@@ -80,7 +78,8 @@ def test_bad_traces_do_not_spoil_it_and_errors_are_given_against_the_truth():
     samples[::9], samples[5::20], samples[7] = disturbance(20, 1), -samples[5::20], 0
     put("truth.csv", "x,y\n0.044,0.0175\n0.01,0.01\n")
     found = located("velocity=2900 truth=truth.csv times=t.csv", samples, at)
-    assert misses(found, HOLE[None]) < 2e-4 and found["outliers"] >= 25
+    assert misses(found, HOLE[None]) < 2e-4
+    assert found["outliers"] >= 25
     assert found["x_error"] == pytest.approx(100 / 44, abs=0.3)
     times = table("t.csv")
     assert np.abs(times["observed"] - times["calculated"])[times["used"] == 1].max() < 1e-7
@@ -106,9 +105,8 @@ def test_one_straight_line_is_reported_as_ambiguous(options, ambiguity, across):
     found = located(
         f"velocity=2900 {options}", arrival(HOLE * [1, -1], at, 0.01), at, warns="cannot tell"
     )
-    assert found["ambiguity"][0] == ambiguity and found[across] == pytest.approx(
-        np.hypot(0.0175, 0.01), abs=1e-5
-    )
+    assert found["ambiguity"][0] == ambiguity
+    assert found[across] == pytest.approx(np.hypot(0.0175, 0.01), abs=1e-5)
 
 
 @pytest.mark.parametrize("lines", [(2, 4), (2, 3)])
@@ -127,7 +125,7 @@ def test_the_95_percent_bounds_cover_the_truth(lines):
         inside.append(
             np.abs(found.position[:2] - HOLE) <= 1.96 * np.sqrt(np.diag(found.covariance)[:2])
         )
-    print(np.mean(inside, axis=0))
+    print("share covered:", np.mean(inside, axis=0))
     assert np.mean(inside, axis=0) == pytest.approx([0.945, 0.945], abs=0.0451)
 
 
@@ -144,7 +142,8 @@ def test_arrivals_on_two_lines_are_paired_by_least_misfit():
         fldr=np.repeat([2, 4], 3 * 89),
         ep=np.repeat([1, 2, 3] * 2, 89),
     )
-    assert found["second"].tolist() == [2, 3, 1] and misses(found, holes).max() < 2e-4
+    assert found["second"].tolist() == [2, 3, 1]
+    assert misses(found, holes).max() < 2e-4
 
 
 def whole_record(holes, level=0.03):
@@ -168,17 +167,17 @@ def scattered_holes(count, seed):
 def test_a_scan_finds_14_of_15_within_1_mm(seed):
     holes = scattered_holes(15, seed)
     found = located("scan=15", *whole_record(holes, 0.1))
-    print(np.sort(1000 * misses(found, holes)).round(2))
-    assert np.sum(misses(found, holes) < 0.001) >= 14 and found["velocity"] == pytest.approx(
-        V, rel=0.002
-    )
+    print("mm off:", np.sort(1000 * misses(found, holes)).round(2))
+    assert np.sum(misses(found, holes) < 0.001) >= 14
+    assert found["velocity"] == pytest.approx(V, rel=0.002)
 
 
 @pytest.mark.parametrize("level", [0, 0.1])
 def test_a_scan_stops_when_the_rest_is_noise(level):
     holes = scattered_holes(3, 5)
     found = located("scan=10", *whole_record(holes, level))
-    assert len(found["x"]) == 3 and misses(found, holes).max() < 2e-4
+    assert len(found["x"]) == 3
+    assert misses(found, holes).max() < 2e-4
 
 
 @pytest.mark.parametrize("options", ["scan=5", "scan=5 velocity=2900", "velocity=2900", ""])
@@ -204,11 +203,9 @@ def test_tiny_intervals_and_positions_survive_a_pipe():
         "velocity=100,200"
     )
     out = result(pipe, record(arrival(HOLE, at), at))
-    assert (
-        out.dt == pytest.approx(5e-8)
-        and out["gx"] == pytest.approx(at[::-1, 0], abs=1e-9)
-        and (out["gy"] == 0.0903).all()
-    )
+    assert out.dt == pytest.approx(5e-8)
+    assert out["gx"] == pytest.approx(at[::-1, 0], abs=1e-9)
+    assert (out["gy"] == 0.0903).all()
     expected = (
         np.linalg.norm(HOLE - SOURCE) + np.linalg.norm(at[::-1] - HOLE, axis=1)
     ) / V + 2.5e-7

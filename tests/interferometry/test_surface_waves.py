@@ -44,7 +44,9 @@ def test_it_stops_when_a_pass_no_longer_pays():
     )
     out = result("surfsub iterations=20 report=r.csv", data)
     used = table("r.csv")["used"]
-    assert len(used) < 20 and used[0] and not used[-1]
+    assert len(used) < 20
+    assert used[0]
+    assert not used[-1]
     assert np.array_equal(out.samples, result(f"surfsub iterations={len(used) - 1}", data).samples)
 
 

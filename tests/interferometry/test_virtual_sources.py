@@ -135,10 +135,8 @@ def test_deconvolution_and_coherence_by_their_formulas():
         trace = result(
             f"interferometry method={method} side=positive water-level=1e-6", data
         ).samples[1]
-        assert (
-            trace[5] == pytest.approx(peak, rel=0.03)
-            and np.abs(np.delete(trace, 5)).max() < 0.07 * peak
-        )
+        assert trace[5] == pytest.approx(peak, rel=0.03)
+        assert np.abs(np.delete(trace, 5)).max() < 0.07 * peak
 
 
 def test_removing_the_wavelet_sharpens_the_pulse_and_keeps_its_time():
@@ -148,7 +146,8 @@ def test_removing_the_wavelet_sharpens_the_pulse_and_keeps_its_time():
     )
     assert sharp.peak_times()[2] == pytest.approx(0.05, abs=1e-4)
     widths = [np.sum(out.samples[2] > 0.5 * out.samples[2].max()) for out in (plain, sharp)]
-    assert widths[1] < widths[0] and np.abs(sharp.samples[2]).max() < 1
+    assert widths[1] < widths[0]
+    assert np.abs(sharp.samples[2]).max() < 1
 
 
 def test_tiny_amplitudes_do_not_underflow():

@@ -30,7 +30,7 @@ def test_sh_waves_match_the_exact_solution_at_20_wavelengths(top, order, spacing
     )
     exact = line_force_sh(out["gx"] - 0.13, out.times, 40, 200, 1800) * (2 if top == "free" else 1)
     errors = [misfit(*pair) for pair in zip(out.samples, exact, strict=True)]
-    print(errors)
+    print(f"waveform error {max(errors):.2%}")
     assert max(errors) < 0.02
 
 
@@ -90,8 +90,9 @@ def test_reciprocity_among_strong_lossy_scatterers(physics, top):
         depth=15,
         more=ROUGH,
     )
-    print(misfit(out.samples[1], out.samples[2]))
-    assert misfit(out.samples[1], out.samples[2]) < 0.01
+    error = misfit(out.samples[1], out.samples[2])
+    print(f"reciprocity error {error:.4%}")
+    assert error < 0.01
 
 
 @pytest.mark.parametrize("physics", ["sh", "acoustic"])
@@ -109,7 +110,7 @@ def test_boundaries_reflect_40_db_less_than_arrives(physics, top):
     levels = [
         decibels(far, near - far) for near, far in zip(small.samples, large.samples, strict=True)
     ]
-    print(min(levels))
+    print(f"edges {min(levels):.0f} dB down")
     assert min(levels) > 40
 
 
@@ -135,8 +136,9 @@ def test_love_waves_have_the_phase_velocity_of_theory():
                 1900 * 200**2 * fast / (1600 * 100**2 * slow)
             )
 
-        print(measured / brentq(period_equation, 100.01, 199.99) - 1)
-        assert measured == pytest.approx(brentq(period_equation, 100.01, 199.99), rel=0.02)
+        error = abs(measured / brentq(period_equation, 100.01, 199.99) - 1)
+        print(f"phase velocity error {error:.2%}")
+        assert error < 0.02
 
 
 @pytest.mark.parametrize(
@@ -152,8 +154,9 @@ def test_q_by_spectral_ratio_and_the_velocity_at_the_peak_frequency(options, q):
     )
     near, far = np.fft.rfft(out.samples)[:, 8:41]
     slope = np.polyfit(2.0 * np.arange(8, 41), np.log(np.abs(far / near)), 1)[0]
-    print(-np.pi * 0.1 / slope / q)
-    assert -np.pi * 0.1 / slope == pytest.approx(q, rel=0.1)
+    measured = -np.pi * 0.1 / slope
+    print(f"Q of {measured:.1f}")
+    assert measured == pytest.approx(q, rel=0.1)
     assert abs(np.angle(far[12] / near[12])) < 0.02
 
 
@@ -177,9 +180,8 @@ def test_flat_layers_in_one_simulation_equal_shot_by_shot():
     layers, grid = ((0, 150, 1600), (4, 250, 1900)), {"x": (0, 30), "depth": 10}
     together = shoot("sources=5,20.3 receivers=-4,3.5,6 rolling=1 tmax=0.3", *layers, **grid)
     alone = shoot("sources=20.3 receivers=16.3,23.8,26.3 tmax=0.3", *layers, **grid)
-    assert misfit(together.samples[3:], alone.samples) < 0.003 and np.array_equal(
-        together["gx"][3:], alone["gx"]
-    )
+    assert misfit(together.samples[3:], alone.samples) < 0.003
+    assert np.array_equal(together["gx"][3:], alone["gx"])
 
 
 def test_a_wavelet_file_has_its_peak_at_time_zero():
@@ -210,9 +212,8 @@ def test_source_errors_are_seeded_and_the_headers_may_hide_them():
         shoot(f"{call} headers={which}", UNIFORM, x=(0, 20), depth=4)
         for which in ("true", "planned")
     )
-    assert np.array_equal(true.samples, planned.samples) and np.array_equal(
-        true["gx"], planned["gx"]
-    )
+    assert np.array_equal(true.samples, planned.samples)
+    assert np.array_equal(true["gx"], planned["gx"])
     assert 0.1 < np.abs(true["sx"] - planned["sx"]).max() <= 1
     assert (
         misfit(true.samples, 2 * line_force_sh(true["gx"] - true["sx"], true.times, 30, 200, 1800))
@@ -225,10 +226,8 @@ def test_a_coarse_grid_is_reported_with_a_spacing_that_does():
     advice = attempt(call, model_text(UNIFORM, depth=10, spacing=1)).err
     spacing = float(re.search(r"too coarse.* spacing of ([\d.]+) m would do", advice)[1])
     out = result(call, model_text(UNIFORM, depth=10, spacing=spacing))
-    assert (
-        spacing > 0.35
-        and misfit(out.samples, 2 * line_force_sh([100], out.times, 40, 200, 1800)) < 0.02
-    )
+    assert spacing > 0.35
+    assert misfit(out.samples, 2 * line_force_sh([100], out.times, 40, 200, 1800)) < 0.02
     assert "too coarse" in refusal(call, model_text(UNIFORM, spacing=2))
 
 

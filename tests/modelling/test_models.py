@@ -19,10 +19,10 @@ def test_layers_with_gradients_and_q():
     velocity, density, q = sections(
         (*GROUND, "lateral_gradient = 0.5"), (8, 200, 2000, "gradient = 4\nq = 30")
     )
-    assert velocity[[0, 80], 15] == pytest.approx([150, 170]) and velocity[
-        5, [16, 36]
-    ] == pytest.approx([200, 240])
-    assert density[0, [15, 16]].tolist() == [1800, 2000] and q[0, [15, 16]].tolist() == [0, 30]
+    assert velocity[[0, 80], 15] == pytest.approx([150, 170])
+    assert velocity[5, [16, 36]] == pytest.approx([200, 240])
+    assert density[0, [15, 16]].tolist() == [1800, 2000]
+    assert q[0, [15, 16]].tolist() == [0, 30]
 
 
 def test_dipping_and_curved_tops_keep_their_depth_within_a_cell():
@@ -69,11 +69,10 @@ def test_scatterers_are_seeded_and_within_their_ranges():
         for options in ("bodies=b.csv", "", "set=scatterers.1.seed=5")
     )
     bodies = table("b.csv")
-    assert np.array_equal(first, again) and not np.array_equal(first, other)
-    assert (
-        sorted(bodies["name"]) == ["foam"] * 5 + ["glass"] * 5
-        and (np.abs(bodies["x"] - 25) <= 5).all()
-    )
+    assert np.array_equal(first, again)
+    assert not np.array_equal(first, other)
+    assert sorted(bodies["name"]) == ["foam"] * 5 + ["glass"] * 5
+    assert (np.abs(bodies["x"] - 25) <= 5).all()
     assert bodies["time"] == pytest.approx(2 * bodies["depth"] / 150, rel=1e-5)
 
 

@@ -30,7 +30,8 @@ def test_surface_waves_are_slower_at_higher_frequencies():
     out = result("synth receivers=20:21:1 surface-wave=200,100 tmax=0.999 tmin=0")
     near, far = np.fft.rfft(out.samples)
     low, high = (2 * np.pi * f / np.angle(near[f] / far[f]) for f in (5, 45))
-    assert 180 < low < 200 and 100 < high < 115
+    assert 180 < low < 200
+    assert 100 < high < 115
 
 
 def test_late_events_do_not_wrap_around():
@@ -40,17 +41,16 @@ def test_late_events_do_not_wrap_around():
 def test_noise_is_seeded_and_of_the_level_asked():
     assert sf("synth noise=0.2 seed=4") == sf("synth noise=0.2 seed=4")
     first, second = (result(f"synth noise=0.2 seed={seed}").samples for seed in (4, 5))
-    assert (
-        first.std() == pytest.approx(0.2, rel=0.02)
-        and abs(np.corrcoef(first.ravel(), second.ravel())[0, 1]) < 0.03
-    )
+    assert first.std() == pytest.approx(0.2, rel=0.02)
+    assert abs(np.corrcoef(first.ravel(), second.ravel())[0, 1]) < 0.03
 
 
 def test_varying_sweeps_come_out_with_their_signatures():
     call = "synth sources=0:1:1 reflection=0.2,200"
     swept = sf(f"{call} sweep=3,200,2 sweep-variation=0.3 repeats=2 signatures=s.sgy")
     sweeps = Read("s.sgy").samples
-    assert len(sweeps) == 4 and misfit(sweeps[0], sweeps[1]) > 0.1
+    assert len(sweeps) == 4
+    assert misfit(sweeps[0], sweeps[1]) > 0.1
     assert (
         misfit(
             result("vibdecon signature=s.sgy length=0.5 | stack key=sx,gx", swept).samples,

@@ -51,18 +51,12 @@ def test_the_isolated_response_is_that_of_the_target_alone(data, options, exact)
         result(f"marchenko velocity=v.csv {options} report=r.csv", data, warns=""),
         alone(**exact),
     )
-    print(
-        options,
-        likeness(Read(data).samples, expected),
-        likeness(out.samples, expected),
-        table("r.csv")["update"].round(3),
-    )
-    assert likeness(out.samples, expected) > 0.9 and np.array_equal(
-        out.headers[:, :208], Read(data).headers[:, :208]
-    )
-    assert np.sum(out.samples[5100] * expected[50, 50]) / np.sum(
-        expected[50, 50] ** 2
-    ) == pytest.approx(1, abs=0.15)
+    found = likeness(out.samples, expected)
+    print(f"correlation {found:.2f}, from {likeness(Read(data).samples, expected):.2f}")
+    assert found > 0.9
+    assert np.array_equal(out.headers[:, :208], Read(data).headers[:, :208])
+    strength = np.sum(out.samples[5100] * expected[50, 50]) / np.sum(expected[50, 50] ** 2)
+    assert strength == pytest.approx(1, abs=0.15)
 
 
 @pytest.mark.parametrize("velocity", [1740, 2130])
@@ -71,7 +65,7 @@ def test_a_velocity_10_percent_wrong_changes_little(data, velocity):
         result(f"marchenko velocity={velocity} above=345 below=630", data, warns="").samples,
         alone(),
     )
-    print(found)
+    print(f"correlation {found:.2f}")
     assert found > 0.9
 
 
@@ -93,16 +87,13 @@ def test_the_scale_is_found_and_the_fields_are_written(data):
         "focusing=f.sgy greens=g.sgy"
     )
     out = result(call, data, warns="")
-    print(table("r.csv")["scale"][0])
-    assert (
-        table("r.csv")["scale"][0] == pytest.approx(1e7, rel=0.1)
-        and likeness(out.samples, alone(under=False)) > 0.9
-    )
+    scale = table("r.csv")["scale"][0] / 1e7
+    print(f"{scale:.2f} of the true scale")
+    assert scale == pytest.approx(1, abs=0.1)
+    assert likeness(out.samples, alone(under=False)) > 0.9
     up, green = (each.samples[each["ep"] == 2][5100] for each in (Read("f.sgy"), Read("g.sgy")))
-    assert (
-        np.abs(up[TIMES > 0.4]).max() < 0.02 * np.abs(up).max()
-        and np.abs(green[(TIMES > 0.05) & (TIMES < 0.33)]).max() < 0.1 * np.abs(green).max()
-    )
+    assert np.abs(up[TIMES > 0.4]).max() < 0.02 * np.abs(up).max()
+    assert np.abs(green[(TIMES > 0.05) & (TIMES < 0.33)]).max() < 0.1 * np.abs(green).max()
 
 
 @pytest.mark.parametrize(
@@ -127,7 +118,6 @@ def test_land_data_are_prepared_by_decon_and_regularise():
         "surface-velocity=1800",
         shots,
     )
-    print(likeness(Read(ready).samples, response(layers)))
     assert likeness(Read(ready).samples, response(layers)) > 0.97
     assert (
         likeness(
@@ -209,7 +199,8 @@ def test_mdd_agrees_with_pylops_and_with_the_truth():
         add_negative=False,
         iter_lim=100,
     )
-    assert misfit(ours, theirs) < 0.002 and misfit(ours, true) < 0.002
+    assert misfit(ours, theirs) < 0.002
+    assert misfit(ours, true) < 0.002
 
 
 def test_mdd_without_an_incoming_field_removes_the_sources_blur():

@@ -28,7 +28,7 @@ def records(spread, layers=TWO, times=TIMES, **more):
 def gain(options, spread, **more):
     data, clean = records(spread, free=True, **more), Read(records(spread, **more)).samples
     lowered = decibels(Read(data).samples - clean, result(f"srme {options}", data).samples - clean)
-    print(f"{spread} {options} {more.keys()}: {lowered:.1f} dB")
+    print(f"{lowered:.1f} dB less error")
     return lowered
 
 
@@ -65,9 +65,8 @@ def test_order_dead_traces_and_spilling_change_nothing_else():
         result("srme iterations=1", data),
         result("sort tracl:desc | srme iterations=1 memory=100K | sort tracl", data),
     )
-    assert not plain.samples[plain["tracf"] == 5].any() and np.array_equal(
-        plain.headers, other.headers
-    )
+    assert not plain.samples[plain["tracf"] == 5].any()
+    assert np.array_equal(plain.headers, other.headers)
     assert decibels(plain.samples, plain.samples - other.samples + 1e-20) > 25
 
 

@@ -36,7 +36,8 @@ def test_time_runs_down_and_positive_is_dark():
     samples[:, 50:] = -1
     image = imread(io.BytesIO(sf("plot", segy(samples))))[..., 0]
     rows, columns = image.shape
-    assert image[rows // 4, columns // 2] < 0.1 and image[3 * rows // 4, columns // 2] > 0.9
+    assert image[rows // 4, columns // 2] < 0.1
+    assert image[3 * rows // 4, columns // 2] > 0.9
 
 
 def test_formats_by_name_and_the_same_bytes_twice():
@@ -60,4 +61,5 @@ def test_tables_as_overlays_picks_and_charts():
     put("picks.csv", "x,time,velocity\n3,0.1,150\n3,0.2,200\n")
     assert "<!-- mute -->" in labels(f"{SHOTS} | plot overlay=mute.csv")
     assert "needs the columns offset" in refusal(f"{SHOTS} | plot overlay=picks.csv")
-    assert "Velocity (m/s)" in labels("plot picks.csv") and "Offset (m)" in labels("plot mute.csv")
+    assert "Velocity (m/s)" in labels("plot picks.csv")
+    assert "Offset (m)" in labels("plot mute.csv")

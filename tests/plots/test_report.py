@@ -29,12 +29,15 @@ def results():
 
 def test_claims_are_computed_from_the_tables():
     page = sf(f"report {put('r.toml', OUTLINE)} claims=c.csv").decode()
-    assert "105.5 m/s" in page and table("c.csv")["holds"].tolist() == ["yes", "no"]
+    assert "105.5 m/s" in page
+    assert table("c.csv")["holds"].tolist() == ["yes", "no"]
 
 
 def test_the_page_stands_alone_and_text_stays_text():
     page = sf(f"report {put('r.toml', OUTLINE)}").decode()
-    assert "<script" not in page and "<b>" not in page and "Line &lt;5&gt;" in page
+    assert "<script" not in page
+    assert "<b>" not in page
+    assert "Line &lt;5&gt;" in page
     assert all(
         link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', page)
     )
@@ -42,7 +45,9 @@ def test_the_page_stands_alone_and_text_stays_text():
 
 def test_figures_and_tables_without_an_outline():
     page = sf("report a.svg picks.csv title=Notes").decode()
-    assert page.count("<img") == 1 and page.count("<tr>") == 4 and "<h1>Notes</h1>" in page
+    assert page.count("<img") == 1
+    assert page.count("<tr>") == 4
+    assert "<h1>Notes</h1>" in page
 
 
 @pytest.mark.parametrize(

@@ -90,7 +90,8 @@ def test_a_part_is_never_reused_for_other_input_options_or_files(shots):
     put("s.csv", "tracf,shift\n1,0.002\n")
     first = sf(call, shots)
     stamps = [part.stat().st_mtime_ns for part in parts()]
-    assert sf(call, shots) == first and [part.stat().st_mtime_ns for part in parts()] == stamps
+    assert sf(call, shots) == first
+    assert [part.stat().st_mtime_ns for part in parts()] == stamps
     put("s.csv", "tracf,shift\n1,0.004\n")
     assert sf(call, shots)[3200:] == sf("static table=s.csv", shots)[3200:]
     assert np.array_equal(
@@ -104,7 +105,9 @@ def test_a_failed_task_is_named_with_its_error(engine, shots):
     message = refusal(
         f"batch 'vibdecon signature=sweeps.sgy length=0.05' tasks=2 work=w {engine}", shots
     )
-    assert "task 2 of 2" in message and "0 signatures for fldr 31" in message and len(parts()) == 1
+    assert "task 2 of 2" in message
+    assert "0 signatures for fldr 31" in message
+    assert len(parts()) == 1
 
 
 def test_odd_file_names_stay_text(engine, shots):
@@ -114,7 +117,8 @@ def test_odd_file_names_stay_text(engine, shots):
     out = sf(
         f"batch {shlex.quote(pipeline)} tasks=2 {shlex.quote('work=' + name[:-4])} {engine}", shots
     )
-    assert out[3200:] == sf(pipeline, shots)[3200:] and not list(Path().rglob("oops"))
+    assert out[3200:] == sf(pipeline, shots)[3200:]
+    assert not list(Path().rglob("oops"))
 
 
 def tasks_running():
@@ -155,15 +159,14 @@ def test_a_task_killed_midway_loses_nothing(engine):
     process = started(engine)
     os.kill(tasks_running()[2], signal.SIGKILL)
     message = process.communicate()[1]
-    assert (
-        process.returncode == 1 and "task 2 of 2" in message and attempt("gain out.sgy").status == 1
-    )
+    assert process.returncode == 1
+    assert "task 2 of 2" in message
+    assert attempt("gain out.sgy").status == 1
     (finished,) = parts()
     stamp = finished.stat().st_mtime_ns
     resumed = result(f"batch '{HEAVY}' tasks=2 work=w {engine}", MODEL)
-    assert finished.stat().st_mtime_ns == stamp and np.array_equal(
-        resumed.samples, Read(sf(HEAVY, MODEL)).samples
-    )
+    assert finished.stat().st_mtime_ns == stamp
+    assert np.array_equal(resumed.samples, Read(sf(HEAVY, MODEL)).samples)
 
 
 @pytest.mark.slow
@@ -172,7 +175,8 @@ def test_ctrl_c_cancels_the_tasks(engine):
     process.send_signal(signal.SIGINT)
     process.communicate()
     wait_until(lambda: not tasks_running())
-    assert process.returncode == -signal.SIGINT and len(parts()) < 2
+    assert process.returncode == -signal.SIGINT
+    assert len(parts()) < 2
 
 
 def test_slurms_refusal_is_passed_on(engine, shots):

@@ -88,14 +88,16 @@ def test_the_history_keeps_the_newest_commands_and_no_clock():
     data = DATA
     for number in range(40):
         data = sf(f"gain scale=1.{number:02}", data)
-    assert "sf-gain scale=1.39" in Read(data).text and "scale=1.00" not in Read(data).text
+    assert "sf-gain scale=1.39" in Read(data).text
+    assert "scale=1.00" not in Read(data).text
     assert sf("gain", data) == sf("gain", data)
 
 
 def test_text_in_the_history_cannot_pose_as_the_line():
     put("LINE ORIGIN 5 5 é.csv", "fldr,shift\n0,0\n")
     text = result("static 'table=LINE ORIGIN 5 5 é.csv'", DATA).text
-    assert "\\xe9.csv" in text and text[84:160].strip() == ""
+    assert "\\xe9.csv" in text
+    assert text[84:160].strip() == ""
 
 
 def test_header_bytes_that_no_command_sets_pass_through():
@@ -116,9 +118,8 @@ def test_naming_the_input_as_the_output_destroys_nothing():
 def test_a_failure_leaves_an_older_output_whole_and_no_partial_file():
     put("old.sgy", "old")
     refusal("gain out=old.sgy", segy(noise(3000, 200))[:-7])
-    assert [file.name for file in Path().iterdir()] == ["old.sgy"] and Path(
-        "old.sgy"
-    ).read_text() == "old"
+    assert [file.name for file in Path().iterdir()] == ["old.sgy"]
+    assert Path("old.sgy").read_text() == "old"
 
 
 @pytest.mark.parametrize("name", NAMES)

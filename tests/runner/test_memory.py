@@ -72,5 +72,6 @@ def test_sorting_5_gb_takes_500_mb_and_is_stable():
         assert peak_megabytes("sf-sort ep --memory 256M", 5, reader.stdin) < 500
         reader.communicate()
     ep, number = np.loadtxt("order.csv", np.int64, delimiter=",", skiprows=1).T
-    assert len(ep) > 1.17e6 and np.array_equal(np.sort(number), np.arange(len(ep)))
+    assert len(ep) > 1.17e6
+    assert np.array_equal(np.sort(number), np.arange(len(ep)))
     assert (np.diff(ep * 10**7 + number) > 0).all()

@@ -63,7 +63,8 @@ def test_errors_name_their_stage(pipeline, cause):
 def test_every_workflow_can_be_copied_out_and_planned(workflow):
     sf(f"init {workflow} 'my study'")
     outcome = shell("make -n -C 'my study' SHOTS=Makefile SHOT_TABLE=0:9:1 RECEIVER_TABLE=0:9:1")
-    assert outcome.status == 0 and b"sf-plot" in outcome.out, outcome.err
+    assert outcome.status == 0, outcome.err
+    assert b"sf-plot" in outcome.out
     assert "already there" in refusal(f"init {workflow} 'my study'")
 
 
@@ -84,15 +85,14 @@ def test_the_python_api():
     samples = noise(3, 50)
     data = seisflow.from_array(samples, 0.002, t0=-0.01, sx=1.0, gx=[1.5, 2.0, 2.5])
     seisflow.write(seisflow.run("gain scale=2", data), "a.sgy")
-    assert np.array_equal(Read("a.sgy").samples, 2 * samples) and Read("a.sgy").t0 == -0.01
+    assert np.array_equal(Read("a.sgy").samples, 2 * samples)
+    assert Read("a.sgy").t0 == -0.01
     back = seisflow.read(Path("a.sgy"))
-    assert (
-        back["offset"].tolist() == [0.5, 1, 1.5] and seisflow.run("gethdr gx", back)["gx"][2] == 2.5
-    )
+    assert back["offset"].tolist() == [0.5, 1, 1.5]
+    assert seisflow.run("gethdr gx", back)["gx"][2] == 2.5
     waveforms = seisflow.to_obspy(back)
-    assert waveforms[1].stats.distance == 1 and np.array_equal(
-        seisflow.from_obspy(waveforms).samples, back.samples
-    )
+    assert waveforms[1].stats.distance == 1
+    assert np.array_equal(seisflow.from_obspy(waveforms).samples, back.samples)
     with pytest.raises(seisflow.InputError, match="Nyquist"):
         seisflow.run("bandpass f=1,2,3,900", back)
     assert doctest.testmod(api).failed == 0

@@ -37,13 +37,15 @@ def at_a_terminal(command, stdin=None):
 
 def test_a_bare_command_at_a_terminal_prints_its_help():
     status, shown, _ = at_a_terminal(["sf-resample"])
-    assert status == 0 and b"Usage: sf-resample" in shown
+    assert status == 0
+    assert b"Usage: sf-resample" in shown
 
 
 def test_binary_never_goes_to_a_terminal():
     with open(put("a.sgy", LARGE), "rb") as data:
         status, shown, error = at_a_terminal(["sf-gain"], data)
-    assert (status, shown) == (2, b"end") and "terminal" in error
+    assert (status, shown) == (2, b"end")
+    assert "terminal" in error
 
 
 def stalled(*words, **more):
@@ -69,7 +71,8 @@ def test_a_killed_stage_never_looks_like_a_complete_file(piped):
         process.communicate()
         copy.communicate()
     outcome = attempt("gain part.sgy")
-    assert outcome.status == 1 and "cut short" in outcome.err
+    assert outcome.status == 1
+    assert "cut short" in outcome.err
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
@@ -77,7 +80,8 @@ def test_a_signal_leaves_no_partial_file(number):
     process = stalled("out=a.sgy", preexec_fn=lambda: signal.signal(number, signal.SIG_DFL))
     process.send_signal(number)
     assert process.wait(60) == -number
-    assert process.communicate()[1] == b"" and not list(Path().iterdir())
+    assert process.communicate()[1] == b""
+    assert not list(Path().iterdir())
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
@@ -91,7 +95,9 @@ def test_a_full_disk_is_an_error():
 )
 def test_running_out_of_room_leaves_no_file(command):
     outcome = shell(f"ulimit -f 500; {command}", LARGE)
-    assert outcome.status == 1 and "file too large" in outcome.err and not list(Path().iterdir())
+    assert outcome.status == 1
+    assert "file too large" in outcome.err
+    assert not list(Path().iterdir())
 
 
 def test_a_light_command_imports_no_heavy_library():
@@ -99,4 +105,5 @@ def test_a_light_command_imports_no_heavy_library():
         f"'{sys.executable}' -X importtime -m seisflow gain agc=0.1", segy(noise(2, 200))
     )
     loaded = {line.split("|")[-1].strip().split(".")[0] for line in outcome.err.splitlines()}
-    assert "numpy" in loaded and not loaded & {"scipy", "numba", "matplotlib", "obspy", "tqdm"}
+    assert "numpy" in loaded
+    assert not loaded & {"scipy", "numba", "matplotlib", "obspy", "tqdm"}

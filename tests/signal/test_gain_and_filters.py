@@ -86,7 +86,8 @@ def test_bad_bands(options, cause):
 @pytest.mark.parametrize("dt", [0.00025, 0.0007, 0.002, 0.003])
 def test_resampling_keeps_the_wavelet_and_its_time(dt):
     out = result(f"resample dt={dt}", segy(ricker(TIMES[:400] - 0.1 - 0.1234, 30), t0=-0.1))
-    assert (out.t0, out.dt) == (-0.1, dt) and 0.299 - dt < out.times[-1] < 0.29901
+    assert (out.t0, out.dt) == (-0.1, dt)
+    assert 0.299 - dt < out.times[-1] < 0.29901
     assert out.samples[0] == pytest.approx(ricker(out.times - 0.1234, 30), abs=1e-3)
 
 

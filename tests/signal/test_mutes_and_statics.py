@@ -37,9 +37,8 @@ def test_the_taper_lies_on_the_kept_side():
 
 def test_polygon_fan_and_keep():
     put("p.csv", "offset,time\n-5,0.1\n5,0.1\n5,0.2\n-5,0.2\n")
-    assert (result("mute polygon=p.csv taper=0", ONES).samples[:5] == 0).sum(
-        axis=1
-    ) == pytest.approx([0, 100, 100, 100, 0], abs=1)
+    muted = result("mute polygon=p.csv taper=0", ONES).samples[:5] == 0
+    assert muted.sum(axis=1) == pytest.approx([0, 100, 100, 100, 0], abs=1)
     fan = result("mute fan=100,200 taper=0", ONES)
     assert fan.times[fan.samples[0] == 0][[0, -1]] == pytest.approx([0.05, 0.1], abs=0.0011)
     assert live_span("keep=hyperbola:0.1,100 width=0.04")[:, 2] == pytest.approx([0.08, 0.12])

@@ -34,7 +34,8 @@ def test_correlation_with_a_pilot_channel_and_a_pre_trigger():
     record = np.pad([np.pad(SWEEPS[0], (0, 399)), VIBROGRAMS[0]], ((0, 0), (30, 0)))
     out = result("vibdecon pilot=1 method=correlate", segy(record, t0=-0.03, tracf=[1, 2]))
     expected = np.correlate(VIBROGRAMS[0], SWEEPS[0], "valid") / np.sum(SWEEPS[0] ** 2)
-    assert out["tracf"].tolist() == [2] and out.t0 == 0
+    assert out["tracf"].tolist() == [2]
+    assert out.t0 == 0
     assert out.samples[0, :400] == pytest.approx(expected, abs=1e-5)
 
 

@@ -24,7 +24,8 @@ def subtraction(options="", relabel=""):
 def test_subtraction_gains_4_5_db_and_keeps_the_reflections(line, options):
     suppression, kept, net = real_line.measure(subtraction(options), line)
     print(f"{suppression:.1f} dB, {kept:.2f} kept, net {net:.1f} dB")
-    assert net >= 4.5 and kept >= 0.88
+    assert net >= 4.5
+    assert kept >= 0.88
 
 
 def test_a_wrong_virtual_source_gains_nothing(line):
@@ -39,8 +40,9 @@ def test_surfsub_gains_9_db_and_keeps_nine_tenths(line, options, least):
     suppression, kept, net = real_line.measure(
         lambda data: sf(f"surfsub {options} report=r.csv", data), line
     )
-    print(f"{suppression:.1f} dB, {kept:.2f} kept, net {net:.1f} dB", table("r.csv"))
-    assert net >= least and kept >= 0.9
+    print(f"{suppression:.1f} dB, {kept:.2f} kept, net {net:.1f} dB")
+    assert net >= least
+    assert kept >= 0.9
 
 
 @pytest.mark.slow
@@ -48,7 +50,8 @@ def test_surfsub_does_as_well_for_other_reflections(line):
     events = ((0.14, 700, 40), (0.36, 1000, 30))
     suppression, kept, net = real_line.measure(lambda data: sf("surfsub", data), line, events)
     print(f"{suppression:.1f} dB, {kept:.2f} kept, net {net:.1f} dB")
-    assert net >= 9 and kept >= 0.9
+    assert net >= 9
+    assert kept >= 0.9
 
 
 def test_repaired_shots_agree_with_the_published_first_breaks(shared):
@@ -85,7 +88,9 @@ def test_one_make_goes_from_seg2_to_three_stacks(shared, settings):
     assert triggers["fldr"][triggers["shift"] != 0].tolist() == [6, 7, 8, 22]
     for name in ("conventional", "interferometric", "subtracted"):
         stack = Read(f"build/line/{name}.stack.sgy")
-        assert len(stack) > 100 and np.isfinite(stack.samples).all() and stack.samples.any()
+        assert len(stack) > 100
+        assert np.isfinite(stack.samples).all()
+        assert stack.samples.any()
     assert len(list(Path("build/line").glob("*.png"))) == 7
     assert "sf-" not in shell(make).out.decode()
     again = shell(f"{make} MIN_FOLD=9").out.decode()
