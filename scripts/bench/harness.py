@@ -88,8 +88,8 @@ def run(command: str) -> Cost:
     return Cost(*map(float, done.stdout.split()[-2:]))
 
 
-def best(commands: list[str], rounds: int = 3, patience: float = 20.0) -> list[Cost]:
-    """The least cost of each command, run in turn. A slow one is not run again."""
+def best(commands: list[str], rounds: int = 3, patience: float = 100.0) -> list[Cost]:
+    """The least cost of each command, run in turn. A slow one is run fewer times."""
     costs = [[run(command)] for command in commands]
     for _ in range(rounds):
         for command, own in zip(commands, costs, strict=True):
