@@ -148,6 +148,9 @@ def read(source: Source, options: ReadOptions) -> Stream:
     binary = _BinaryHeader(head, options.byte_order or byte_order(head) or ">")
 
     before = binary.extended("Q", 3521) - HEADER_BYTES
+    # The offset should count a tape label too, but does not if the label was added later.
+    if before % text_header.SIZE == (label := source.position - HEADER_BYTES):
+        before -= label
     if before < 0:
         before = _extended_text_records(source, binary) * text_header.SIZE
     limits.check(before // text_header.SIZE, limits.EXTENDED_TEXT_HEADERS, "extended text headers")

@@ -240,6 +240,12 @@ def test_gzip_and_a_tape_label(read):
     check(read(b"0001SY1.0RECORD".ljust(128) + built()))
 
 
+@pytest.mark.parametrize("offset", [128 + 3600 + 3200, 3600 + 3200])
+def test_the_first_trace_s_offset_with_or_without_the_tape_label(read, offset):
+    data = built(B3501=2, h3505=-1, Q3521=offset)
+    check(read(b"0001SY2.0RECORD".ljust(128) + data[:3600] + bytes(3200) + data[3600:]))
+
+
 def keys_of(data, names):
     return [column[0] for column in table(sf(f"gethdr {names}", data)).values()]
 
