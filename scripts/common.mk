@@ -16,13 +16,22 @@ MAKEFLAGS   += --no-builtin-rules
 COMMANDS := $(abspath $(dir $(lastword $(MAKEFILE_LIST)))../.venv/bin)
 export PATH := $(PATH):$(COMMANDS)
 
+# $(call path,TEXT) escapes TEXT for the shell if it is one path or pattern, as in My line (2)/*.sgy.
+# make cannot name such a file, so $(call pattern,...) has a ? for each escaped character.
+space := $() $()
+open  := (
+close := )
+escaped = $(subst &,\&,$(subst ',\',$(subst $(open),\$(open),$(subst $(close),\$(close),$(subst $(space),\ ,$(strip $1))))))
+pattern = $(subst \&,?,$(subst \',?,$(subst \$(open),?,$(subst \$(close),?,$(subst \ ,?,$1)))))
+path    = $(if $(wildcard $(call pattern,$(call escaped,$1))),$(call escaped,$1),$1)
+
 # $(call uses,NAME ...) among a rule's prerequisites redoes it when one of those variables
 # changes, or a file that one of them names. Each value is kept in a small file, which is written
 # again only when it differs.
 uses  = $(foreach name,$1,$(eval $(call watch,$(name)))$(OUT)/.settings/$(name) $(call files,$($(name))))
-files = $(wildcard $(filter-out $(OUT)/%,$(subst =, ,$1)))
+files = $(foreach word,$(filter-out $(OUT)/%,$(subst =, ,$(call pattern,$1))),$(if $(wildcard $(word)),$(word)))
 same  = $(and $(findstring <$1>,<$2>),$(findstring <$2>,<$1>))
-value_of = $(strip $($1) $(call files,$($1)))
+value_of = $(strip $($1) $(wildcard $(call files,$($1))))
 watch = $(OUT)/.settings/$1: $(if $(call same,$(strip $(file <$(OUT)/.settings/$1)),$(call value_of,$1)),,changed)
 
 $(OUT)/.settings/%:

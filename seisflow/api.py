@@ -8,17 +8,18 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
 from seisflow.commands.base import StandardInput
 from seisflow.core import keys
 from seisflow.core.axis import Axis
-from seisflow.core.errors import InputError
-from seisflow.core.headers import FIELDS, Headers
+from seisflow.core.errors import InputError, warn
+from seisflow.core.headers import FIELDS, Headers, is_whole
+from seisflow.core.joining import join_streams
 from seisflow.core.stream import Stream
 from seisflow.core.table import Table
 from seisflow.core.traces import Traces
@@ -28,6 +29,8 @@ from seisflow.formats.options import ReadOptions
 from seisflow.formats.reading import open_stream
 from seisflow.formats.sample_formats import all_finite
 from seisflow.runner import execution, pipeline
+
+_Path: TypeAlias = str | os.PathLike[str]
 
 
 @dataclass(frozen=True, repr=False)
@@ -84,15 +87,20 @@ def _checked(samples: Array) -> Array:
     return samples
 
 
-def read(path: str | os.PathLike[str], **options: Any) -> Data:
-    """Any file that sf-read takes. `options` are those of `ReadOptions`, such as salvage=True.
+def read(path: _Path | Sequence[_Path], **options: Any) -> Data:
+    """A file that sf-read takes, or several. `options` are those of `ReadOptions`: salvage=True.
 
-    Raises InputError for a file that is damaged, or holds no traces.
+    Raises InputError for a file that is damaged or holds no traces, and OSError for a missing one.
     """
-    return Data.of(open_stream(path, ReadOptions(**options)))
+    how = ReadOptions(**options)
+    if not isinstance(path, list | tuple):
+        return Data.of(open_stream(cast(_Path, path), how))
+    if not path:
+        raise InputError("the list of files is empty")
+    return Data.of(join_streams(list(map(os.fspath, path)), lambda name: open_stream(name, how)))
 
 
-def write(data: Data, path: str | os.PathLike[str], format: str | None = None) -> None:
+def write(data: Data, path: _Path, format: str | None = None) -> None:
     """Write segy, ibm, su, mseed or npy, whole or not at all. By default the name decides."""
     from seisflow.commands.write import write as encode
 
@@ -109,6 +117,8 @@ def from_array(samples: Array, dt: float, t0: float = 0.0, **headers: Array | fl
         if np.shape(values) not in ((), (len(samples),)):
             raise InputError(f"{name} needs one value, or one for each of {len(samples)} traces")
         fields[name.lower()] = np.asarray(values)
+    if not {"sx", "gx"} & set(fields) and not is_whole(fields.get("offset", np.zeros(1))).all():
+        warn("the offset field holds whole metres, so it is rounded; give sx and gx instead")
     return Data.of(
         Stream.of(
             Traces(samples, Headers.new(len(samples), **fields), Axis(samples.shape[1], dt, t0))
@@ -117,11 +127,15 @@ def from_array(samples: Array, dt: float, t0: float = 0.0, **headers: Array | fl
 
 
 def from_obspy(stream: Any) -> Data:
+    """Data from an ObsPy Stream, with the headers that `to_obspy` or ObsPy's SEG-Y reader gave it.
+
+    Otherwise `stats.distance` becomes gx, from a source at zero.
+    """
     return Data.of(waveforms.from_obspy(stream))
 
 
 def to_obspy(data: Data) -> Any:
-    """An ObsPy Stream, with each trace's offset in `stats.distance`."""
+    """An ObsPy Stream, with offsets in `stats.distance` and headers in `stats.seisflow`."""
     return waveforms.to_obspy(data.stream())
 
 

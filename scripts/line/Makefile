@@ -54,7 +54,8 @@ MATCHING    :=
 SURFSUB     :=
 
 # Options of sf-gain before the stack, and of sf-velan. A VELOCITY (a number, or a table such as
-# edited picks) replaces the automatic picks. AGC is the window after the stack.
+# edited picks) replaces the automatic picks. Once you know the site, give SCAN a vmin and a vmax.
+# AGC is the window after the stack.
 GAIN          := balance=1
 SCAN          := supergather=5 every=5
 VELOCITY      :=
@@ -71,6 +72,7 @@ SHOW_TMAX :=
 
 include $(SETTINGS)
 include $(HERE)../common.mk
+$(foreach name,SHOTS SHOT_TABLE RECEIVER_TABLE,$(eval override $(name) := $$(call path,$$($(name)))))
 include $(HERE)stacks.mk
 
 ifeq ($(and $(SHOTS),$(SHOT_TABLE),$(RECEIVER_TABLE)),)

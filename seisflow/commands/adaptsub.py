@@ -126,7 +126,7 @@ def adaptsub(
         raise UsageError("give each length either in seconds or in samples")
     names, stream = stream.require("time").located().shot_keys()
     predicted = _Prediction(prediction, stream)
-    head, stream = stream.head()
+    head, stream = stream.head(live=True)
     dt = stream.axis.step
     period = 1 / dominant_frequency(head.samples, dt)
     window = window_samples * dt if window_samples else window or _WINDOW * period

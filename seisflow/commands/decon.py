@@ -64,7 +64,7 @@ def decon(
     """
     if ricker and wavelet:
         raise UsageError("give --ricker or --wavelet, not both")
-    head, stream = stream.require("time").head()
+    head, stream = stream.require("time").head(live=True)
     dt, length = stream.axis.step, fast_length(2 * stream.axis.n)
     frequencies = np.fft.rfftfreq(length, dt)
     if wavelet:

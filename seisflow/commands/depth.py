@@ -9,7 +9,7 @@ import numpy as np
 
 from seisflow.commands.base import command
 from seisflow.commands.types import Duration, Length, Number
-from seisflow.commands.velocity import VELOCITY, VELOCITY_HELP, read_velocity
+from seisflow.commands.velocity import VELOCITY, VELOCITY_HELP, checked_against, read_velocity
 from seisflow.core.axis import Axis
 from seisflow.core.errors import InputError, UsageError
 from seisflow.core.headers import DEPTH_DOMAIN, LIVE
@@ -58,6 +58,7 @@ def depth(
     field = replace(read_velocity(velocity, stream), smoothing=smooth)
     stream = stream.require("depth" if inverse else "time")
     stream = stream if field.uniform else stream.located()
+    stream = stream if inverse else checked_against(field, velocity, stream)
     axis = stream.axis
     if axis.end <= 0:
         raise InputError("the traces end before zero")

@@ -15,6 +15,7 @@ from seisflow.commands.base import StandardInput
 from seisflow.commands.panels import Gathers, Panel
 from seisflow.core.arrays import groups
 from seisflow.core.errors import InputError, UsageError, suggestion
+from seisflow.core.geometry import require_on_line
 from seisflow.core.stream import Stream
 from seisflow.core.types import Array
 from seisflow.formats.tables import TextTable, parse_table, read_table
@@ -119,6 +120,8 @@ class Drawing:
             if self.at is None
             else self.at
         )
+        if self.at is not None and leader.located and len(leader.rows) > 1:
+            require_on_line(np.array(self.at), leader.places, "--at")
         if len(places) * len(sets) > 48:
             raise UsageError(f"{len(places) * len(sets)} panels are too many for one figure")
         limits = {"time": (self.tmin, self.tmax), "depth": (self.zmin, self.zmax)}

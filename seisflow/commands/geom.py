@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import click
 import numpy as np
 
+from seisflow.commands import station_checks
 from seisflow.commands.acquisition import roll_option
 from seisflow.commands.base import command
 from seisflow.commands.lookup import Lookup
@@ -15,7 +16,7 @@ from seisflow.commands.positions import is_range, position_table
 from seisflow.commands.types import InputFile, Length, Positions
 from seisflow.core import keys
 from seisflow.core.errors import InputError, UsageError, warn
-from seisflow.core.geometry import Line, fit_line
+from seisflow.core.geometry import Line, fit_line, main_direction, receiver_spacing
 from seisflow.core.headers import Headers
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
@@ -24,12 +25,16 @@ from seisflow.core.types import Array
 
 @dataclass(frozen=True)
 class _Stations:
-    """Positions (x, y, z) in the order of their numbers, and the row of each trace."""
+    """Positions (x, y, z) in the order of their numbers, and the row of each trace.
+
+    `spreads` holds each row's shot, if every shot has receivers of its own.
+    """
 
     points: Array
     numbers: Array
     rows: Callable[[Traces], Array]
     has_elevations: bool = False
+    spreads: Array | None = None
 
 
 def _stations(spec: str, key: str, what: str, stream: Stream, head: Traces) -> _Stations:
@@ -42,8 +47,13 @@ def _stations(spec: str, key: str, what: str, stream: Stream, head: Traces) -> _
             what if len(names) == 1 else "shot and channel",
         )
         points = np.stack([columns.get(name, 0 * columns["x"]) for name in "xyz"], axis=1)
+        station_checks.check_table(table, points[:, :2], ends_too=key == "tracf")
         return _Stations(
-            points, columns[key], lambda block: lookup.required_rows(stream, block), "z" in columns
+            points,
+            columns[key],
+            lambda block: lookup.required_rows(stream, block),
+            "z" in columns,
+            columns["fldr"] if len(names) > 1 else None,
         )
     x = Positions().parse(spec)
     # Files are numbered from anywhere, while channels count from 1 even if the first is missing.
@@ -62,18 +72,36 @@ def _stations(spec: str, key: str, what: str, stream: Stream, head: Traces) -> _
     return _Stations(np.stack([x, 0 * x, 0 * x], axis=1), first + np.arange(len(x)), rows)
 
 
+def _heading(stations: _Stations) -> Array:
+    return (stations.numbers - stations.numbers.mean()) @ stations.points[:, :2]
+
+
+def _forward(shots: _Stations) -> Array:
+    """Where a rolling spread's positive offsets point: to higher x, or on a map with the shots."""
+    sources = shots.points[:, :2]
+    if not sources[:, 1].any() or not np.ptp(sources, axis=0).any():
+        return np.array([1.0, 0.0])
+    return main_direction(sources, _heading(shots))
+
+
 def _planned_line(
     shots: _Stations, channels: _Stations, rolling: bool, width: float | None
 ) -> Line:
     """The line and bins of the whole survey, which do not depend on the traces at hand."""
     sources, receivers = shots.points[:, :2], channels.points[:, :2]
-    ordered = shots if rolling else channels
-    heading = (ordered.numbers - ordered.numbers.mean()) @ ordered.points[:, :2]
+    heading = _heading(shots if rolling else channels)
+    if not rolling:
+        station_checks.check_together(sources, receivers)
     line = fit_line(sources if rolling else np.concatenate([sources, receivers]), heading)
     source_x = line.along(*sources.T)
     source_x = np.sort(source_x)[: max(1, 2**20 // len(receivers)), None]
-    receiver_x = source_x + receivers[:, 0] if rolling else line.along(*receivers.T)[None]
-    return line.binned(source_x, receiver_x, width)
+    if rolling:
+        offsets = receivers[:, 0] * np.sign(_forward(shots) @ line.direction)
+        return line.binned(source_x, source_x + offsets, width)
+    receiver_x = line.along(*receivers.T)
+    if channels.spreads is not None:
+        width = width or receiver_spacing(channels.spreads, receiver_x) / 2 or None
+    return line.binned(source_x, receiver_x[None], width)
 
 
 @command
@@ -91,7 +119,8 @@ def _planned_line(
 @click.option(
     "--rolling",
     is_flag=True,
-    help="The spread moves with the shot: the receivers' x is their offset along the line.",
+    help="The spread moves with the shot: the receivers' x is their offset. That is positive "
+    "towards higher x, or if the shots have y too, in the direction in which they advance.",
 )
 @roll_option
 @click.option(
@@ -131,6 +160,8 @@ def geom(
         keys.refuse_angles(head.headers)
     line = _planned_line(sources, channels, rolling, width) if sources and channels else None
 
+    east, north = _forward(sources) if rolling and sources else (1.0, 0.0)
+
     def placed(block: Traces) -> Headers:
         fields: dict[str, Array] = {}
         for stations, names in (
@@ -140,10 +171,10 @@ def geom(
             if stations:
                 used = names if stations.has_elevations else names[:2]
                 fields.update(zip(used, stations.points[stations.rows(block)].T, strict=False))
-        if rolling and line and sources:
+        if rolling and sources:
             rows = sources.rows(block)
             anchor = sources.points[rows - rows % roll_every]
-            (east, north), along, across = line.direction, fields["gx"], fields["gy"]
+            along, across = fields["gx"], fields["gy"]
             fields["gx"] = anchor[:, 0] + along * east - across * north
             fields["gy"] = anchor[:, 1] + along * north + across * east
         return block.headers.in_unit(1.0).replace(counit=1, **fields)
@@ -159,7 +190,24 @@ def geom(
     stream = stream.map(
         lambda b: replace(b, headers=keys.with_geometry(placed(b), binned)), light=True
     )
-    return replace(stream, line=line)
+    return replace(_counted(stream, sources) if sources else stream, line=line)
+
+
+def _counted(stream: Stream, shots: _Stations) -> Stream:
+    """The stream, with a warning at its end if the records stop just short of the last shot."""
+
+    def blocks() -> Iterator[Traces]:
+        used = np.zeros(len(shots.points), bool)
+        for block in stream:
+            used[shots.rows(block)] = True
+            yield block
+        if 0.8 * len(used) < used.sum() < len(used) and used[: used.sum()].all():
+            warn(
+                f"there are {len(used)} shots and {used.sum()} records; if one was lost before "
+                "they were numbered, the later ones have the wrong positions"
+            )
+
+    return stream.with_blocks(blocks())
 
 
 def _check_records(head: Traces, sources: _Stations | None) -> None:
@@ -169,5 +217,5 @@ def _check_records(head: Traces, sources: _Stations | None) -> None:
         shot, channel = distinct[np.argmax(counts)]
         warn(
             f"{counts.max()} traces have fldr={shot:.0f} and tracf={channel:.0f}, and get one "
-            "position; is sf-read --renumber needed?"
+            "position; number them with sf-read --renumber, or else with sf-sethdr"
         )

@@ -88,7 +88,7 @@ def ghostamp(
         raise UsageError("name the layer, by --top and --bottom or by --layer and --velocity")
     upper, stream = read_curve(top, stream.require("time").located(), velocity)
     lower, stream = read_curve(bottom, stream, velocity)
-    head, stream = stream.head()
+    head, stream = stream.head(live=True)
     axis, nearest = stream.axis, head.take(np.argsort(stream.key(head, "distance"))[:1])
     period = 1 / dominant_frequency(head.samples, axis.step)
     lag, width = float(lower(nearest)[0] - upper(nearest)[0]), width or 2 * period

@@ -233,7 +233,7 @@ def interferometry(
     stream = _faded(stream, aperture) if aperture else stream
     axis = stream.axis
     if remove_wavelet and not wavelet_window:
-        head, stream = stream.head()
+        head, stream = stream.head(live=True)
         wavelet_window = 1.5 / dominant_frequency(head.samples, axis.step)
     lags = Axis.reaching(tmax, axis.step).n if tmax else None
     how = Retrieval(method, side, min_sources, lags, water_level, wavelet_window, memory * 3 // 4)

@@ -12,7 +12,7 @@ import numpy as np
 from seisflow.commands.base import command
 from seisflow.commands.model_files import section
 from seisflow.commands.types import Hertz, Length, Metres, Number, Shard, ShardType, choice
-from seisflow.commands.velocity import VELOCITY, VELOCITY_HELP, read_velocity
+from seisflow.commands.velocity import VELOCITY, VELOCITY_HELP, checked_against, read_velocity
 from seisflow.core import progress
 from seisflow.core.axis import Axis
 from seisflow.core.errors import InputError, UsageError, warn
@@ -114,7 +114,8 @@ class _Shots:
     "--imaging",
     type=choice("correlation", "deconvolution"),
     default="correlation",
-    help="Deconvolution divides by the source's illumination, and so gives reflectivity.",
+    help="Deconvolution divides each shot's image by its illumination, which gives reflectivity "
+    "times the number of shots that see a point.",
 )
 @click.option(
     "--water-level",
@@ -156,7 +157,8 @@ def migrate(
     Example: sf-migrate velocity=picks.csv depth=25 dz=0.1 < shots.sgy > image.sgy
     """
     field = read_velocity(velocity, stream)
-    head, stream = stream.require("time").located().head()
+    stream = checked_against(field, velocity, stream.require("time").located())
+    head, stream = stream.head(live=True)
     axis = stream.axis
     if axis.end <= 0:
         raise InputError("the traces end before time zero")
@@ -204,7 +206,7 @@ def migrate(
         raise UsageError("--xmin must be below --xmax")
     if (
         relief := np.ptp([head.headers["gelev"], head.headers["selev"]], axis=1).max()
-    ) > wavelength / 4:
+    ) > wavelength / 10:
         warn(
             f"the stations' heights differ by {relief:.3g} m and are taken as flat; "
             "sf-static moves them to a datum"

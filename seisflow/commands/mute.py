@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import click
 import numpy as np
@@ -11,8 +12,9 @@ from seisflow.commands.base import command
 from seisflow.commands.curves import Curve, read_curve, read_polygon
 from seisflow.commands.types import Duration, InputFile, Length, Number, Numbers
 from seisflow.commands.velocity import VELOCITY
-from seisflow.core.errors import UsageError
+from seisflow.core.errors import EmptyError, UsageError, warn
 from seisflow.core.fourier import dominant_frequency
+from seisflow.core.parallel import slices
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
 from seisflow.core.types import Array
@@ -102,7 +104,7 @@ def mute(
             "nothing to mute; give --top, --bottom, --polygon, --fan, --keep or --layer"
         )
     if keep and not width:
-        head, stream = stream.head()
+        head, stream = stream.head(live=True)
         width = 2 / dominant_frequency(head.samples, stream.axis.step)
     length = _TAPER_SAMPLES * stream.axis.step if taper is None else taper
     parts: list[Callable[[Traces], Array]] = []
@@ -141,4 +143,9 @@ def mute(
             weights *= part(block)
         return block.with_samples(block.samples * (1 - weights if invert else weights))
 
+    with suppress(EmptyError):
+        head, stream = stream.head()
+        parts_of_head = (head.take(rows) for rows in slices(len(head), 50))
+        if head.samples.any() and not any(muted(each).samples.any() for each in parts_of_head):
+            warn(f"nothing is left of the first {len(head)} traces; are the times in seconds?")
     return stream.map(muted)

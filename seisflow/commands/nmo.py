@@ -7,7 +7,7 @@ import numpy as np
 
 from seisflow.commands.base import command
 from seisflow.commands.types import Number
-from seisflow.commands.velocity import VELOCITY, VELOCITY_HELP, read_velocity
+from seisflow.commands.velocity import VELOCITY, VELOCITY_HELP, checked_against, read_velocity
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
 from seisflow.imaging import moveout
@@ -47,6 +47,7 @@ def nmo(
     """
     field = read_velocity(velocity, stream)
     stream = stream.require("time").located(offsets_suffice=field.uniform)
+    stream = checked_against(field, velocity, stream)
 
     def corrected(block: Traces) -> Traces:
         places = np.zeros(len(block)) if field.uniform else stream.key(block, "x")

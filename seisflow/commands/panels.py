@@ -120,6 +120,7 @@ class Gathers:
             across,
             title,
             quantity[(traces.headers["fldr"][0] - 1) % len(quantity)],
+            continuous=content == "semblance",
         )
         return Panel(
             section,

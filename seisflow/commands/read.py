@@ -11,7 +11,6 @@ import numpy as np
 from seisflow.commands.base import StandardInput, command
 from seisflow.commands.types import Duration, InputFile, Seconds, Value, Whole, choice
 from seisflow.core import limits
-from seisflow.core.arrays import runs
 from seisflow.core.errors import InputError, suggestion, warn
 from seisflow.core.headers import FIELDS
 from seisflow.core.joining import join_streams
@@ -60,39 +59,60 @@ class _Records:
     """Numbers the records of successive files, or watches for numbers that two files share."""
 
     def __init__(self, renumber: bool) -> None:
-        self.renumber, self.count = renumber, 0
-        self.owners: dict[int, str] = {}
+        self._renumber, self._count, self._warned = renumber, 0, False
+        self._owners: dict[int, str] = {}
+        self._previous = 0
 
     def of(self, stream: Stream, name: str) -> Stream:
         def blocks() -> Iterator[Traces]:
-            last = None
+            last, first_channel, channel, place = None, None, 0, 0
             for block in stream:
-                numbers = block.headers["fldr"]
-                starts = runs(numbers)[:-1][int(numbers[0] == last) :]
-                last = numbers[-1]
-                if self.renumber:
-                    steps = np.bincount(starts, minlength=len(block))
-                    block = block.with_headers(fldr=self.count + np.cumsum(steps))
-                    self.count += len(starts)
-                else:
-                    self._watch(numbers[starts].tolist(), name)
+                numbers, channels = block.headers["fldr"], block.headers["tracf"]
+                first_channel = channels[0] if first_channel is None else first_channel
+                starts = np.diff(numbers, prepend=numbers[0] - 1 if last is None else last) != 0
+                # Without record numbers, a record starts where the channels do.
+                again = (channels == first_channel) & (np.diff(channels, prepend=channel) != 0)
+                starts |= (numbers == 0) & again
+                last, channel = numbers[-1], channels[-1]
+                for number in numbers[starts].tolist():
+                    self._watch(number, name)
+                if self._renumber:
+                    rows = np.arange(len(block))
+                    places = rows + 1 - np.maximum.accumulate(np.where(starts, rows, -place))
+                    block = block.with_headers(
+                        fldr=self._count + np.cumsum(starts),
+                        tracf=channels if channels.any() else places,
+                    )
+                    self._count, place = self._count + int(starts.sum()), places[-1]
                 yield block
 
         return stream.with_blocks(blocks())
 
-    def _watch(self, numbers: list[int], name: str) -> None:
-        for number in numbers:
-            if self.owners.setdefault(number, name) != name and not self.count:
-                self.count = 1
-                warn(
-                    f"{self.owners[number]} and {name} both have fldr={number}; "
-                    "--renumber numbers the records in order"
-                )
+    def _watch(self, number: int, name: str) -> None:
+        doubt, new = "", number not in self._owners
+        if self._owners.setdefault(number, name) != name and not self._renumber:
+            doubt = (
+                f"{self._owners[number]} and {name} both have fldr={number}; "
+                "--renumber numbers the records in order"
+            )
+        elif self._renumber and new and 0 < number < self._previous:
+            doubt = (
+                f"{name} has fldr={number} after {self._previous}; if the files are out of shot "
+                "order, --renumber gives them the wrong rows of a table"
+            )
+        self._previous = number
+        if doubt and not self._warned:
+            self._warned = True
+            warn(doubt)
 
 
 @command
 @click.argument("files", nargs=-1, type=InputFile())
-@click.option("--renumber", is_flag=True, help="Number the records 1..n, in the order given.")
+@click.option(
+    "--renumber",
+    is_flag=True,
+    help="Number the records 1..n in the order given, and their channels if those have no numbers.",
+)
 @click.option("--delay", type=Seconds, help="Time of the first sample after the shot.")
 @click.option("--format", type=choice("segy", "su", "seg2"), help="The file's format.")
 @click.option(
@@ -146,8 +166,11 @@ def read(
         salvage=salvage,
         non_finite="zero" if zero_nan else "refuse",
     )
-    return join_streams(
+    stream = join_streams(
         files or ("-",),
         lambda name: standard_input.stream(name, options),
         _Records(renumber).of if renumber or len(files) > 1 else None,
     )
+    if delay is not None and stream.axis.end < 0:
+        warn(f"with a delay of {delay:g} s the records end before the shot; is it in seconds?")
+    return stream

@@ -23,6 +23,8 @@ from seisflow.formats.tables import as_csv, read_table
 from seisflow.signal import statics, triggers
 
 _MEMORY = 2**27
+#: The ground alone can change a travel time by this share from one shot to the next.
+_LATERAL_CHANGE = 0.2
 
 
 def _shifted(block: Traces, shifts: Array | float) -> Traces:
@@ -64,6 +66,21 @@ def _from_table(stream: Stream, path: str) -> Stream:
     return keyed.with_blocks(blocks())
 
 
+def _shots_by(numbers: Array, times: Array) -> str:
+    return ", ".join(
+        f"fldr {n} by {1000 * t:+.4g} ms" for n, t in zip(numbers[:20], times[:20], strict=True)
+    )
+
+
+def _with_elevations(stream: Stream, datum: float) -> Stream:
+    head, stream = stream.head()
+    lacking = [name for name in ("selev", "gelev") if not head.headers[name].any()]
+    heights = np.concatenate([head.headers["selev"], head.headers["gelev"]])
+    if lacking and (datum or heights.any()):
+        warn(f"the traces have 0 for {' and '.join(lacking)}; give sf-geom tables with z")
+    return stream
+
+
 def _with_triggers_fixed(stream: Stream, tolerance: float | None, report: str | None) -> Stream:
     names, stream = stream.located(offsets_suffice=True).shot_keys()
     store = TraceStore(stream, _MEMORY)
@@ -80,18 +97,23 @@ def _with_triggers_fixed(stream: Stream, tolerance: float | None, report: str | 
     errors = triggers.trigger_errors(places, [distance[rows] for rows in live], times)
     if tolerance is None:
         period = 1 / dominant_frequency(store[max(live, key=len)], axis.step)
-        wrong = triggers.mistriggered(errors, max(period / 4, 2 * axis.step))
+        travel = np.array([axis.start + own.min(initial=axis.end) for own in times]) - errors
+        least = np.fmax(max(period / 4, 2 * axis.step), _LATERAL_CHANGE * travel)
+        wrong = triggers.mistriggered(errors, least)
+        doubtful = triggers.mistriggered(errors, max(period / 8, 3 * axis.step)) & ~wrong
+        if doubtful.any():
+            warn(
+                "left as they are, though their first arrivals are late or early: "
+                f"{_shots_by(first['fldr'][doubtful], errors[doubtful])}; --tolerance shifts them"
+            )
     else:
         wrong = np.abs(errors) > tolerance
     repairs = np.where(wrong, -axis.step * np.rint(errors / axis.step), 0.0)
     if report:
         save(as_csv({"fldr": first["fldr"], "shift": repairs, "error": errors}), report)
     if wrong.any():
-        which = (
-            f"fldr {n} by {1000 * s:+.4g} ms"
-            for n, s in zip(first["fldr"][wrong], repairs[wrong], strict=True)
-        )
-        warn(f"shifted {wrong.sum()} mistriggered shots: {', '.join(list(which)[:20])}")
+        which = _shots_by(first["fldr"][wrong], repairs[wrong])
+        warn(f"shifted {wrong.sum()} mistriggered shots: {which}")
     shifts = np.zeros(len(store))
     for rows, repair in zip(shots, repairs, strict=True):
         shifts[rows] = repair
@@ -115,8 +137,8 @@ def _with_triggers_fixed(stream: Stream, tolerance: float | None, report: str | 
 @click.option(
     "--tolerance",
     type=Duration,
-    help="The largest trigger error to leave. By default a quarter period, or six times the "
-    "scatter between shots if that is more.",
+    help="The largest trigger error to leave. By default the most of a quarter period, six times "
+    "the scatter between shots, and a fifth of the time to the nearest receiver.",
 )
 @click.option(
     "--report",
@@ -153,6 +175,8 @@ def static(
         raise UsageError(f"a shift of {shift:g} s is longer than the traces; is it in seconds?")
     if fix_triggers:
         stream = _with_triggers_fixed(stream, tolerance, report)
+    if datum is not None:
+        stream = _with_elevations(stream, datum)
     for path in table:
         stream = _from_table(stream, path)
 

@@ -25,6 +25,8 @@ from seisflow.interferometry.surface_waves import (
     trace_levels,
 )
 
+_FAST_FOR_SOIL = 1000
+
 
 @command
 @click.option("--iterations", type=Whole(most=20), default=3, help="The most passes.")
@@ -80,12 +82,18 @@ def surfsub(
     speed = velocity[0] / SLOW[0] if velocity else dominant_velocity(spread, data)
     if speed is None:
         raise InputError("no surface wave stands out; give --velocity")
+    if not velocity and speed > _FAST_FOR_SOIL:
+        warn(
+            f"the surface waves are taken to travel at {speed:.0f} m/s; if that is the first "
+            "arrival, mute it or give --velocity"
+        )
     suppressor = Suppressor(
         spread, data[some], speed, partial(scratch, memory=memory // 12), velocity
     )
     cleaned, scores = suppressor.best(data, iterations, not without_fk)
     if not scores[0][2]:
-        warn("no pass removes more noise than signal, so no prediction was subtracted")
+        rest = "" if without_fk else f"; the f-k filter below {suppressor.slow[1]:.0f} m/s was"
+        warn(f"no pass removes more noise than signal, so no prediction was applied{rest}")
     if scores[0][2] and scores[0][1] < 0.85:
         warn(
             f"only about {scores[0][1]:.0%} of a slow reflection is kept; "

@@ -10,6 +10,7 @@ import numpy as np
 from seisflow.commands.velocity import read_velocity
 from seisflow.core import keys
 from seisflow.core.errors import InputError
+from seisflow.core.geometry import Line, merged, receiver_spacing
 from seisflow.core.headers import Headers
 from seisflow.core.parallel import slices
 from seisflow.core.store import TraceStore, scratch
@@ -19,12 +20,22 @@ from seisflow.core.types import Array
 from seisflow.imaging.regularisation import Regulariser, near_offset_velocities
 from seisflow.interferometry.survey import Survey
 
+#: Receiver positions this close, as a share of their spacing, are one station.
+_SAME_STATION = 0.03
 
-def stations(stream: Stream, headers: Headers, names: tuple[str, ...]) -> tuple[Array, Array]:
-    """One trace of each station, in order of `names`, and each trace's station number."""
-    labels = keys.columns(headers, names, stream.line)
+
+def _stations(labels: Array) -> tuple[Array, Array]:
+    """One trace of each station, in the order of their labels, and each trace's station number."""
     _, first, index = np.unique(labels, axis=0, return_index=True, return_inverse=True)
     return first, index.ravel()
+
+
+def _receiver_labels(stream: Stream, headers: Headers) -> Array:
+    """Along the line and across it. Rounding can give a station other digits in each shot."""
+    along, (east, north) = stream.key(headers, "receiver_x"), (stream.line or Line()).direction
+    tolerance = _SAME_STATION * receiver_spacing(stream.key(headers, "source_x"), along)
+    across = headers["gy"] * east - headers["gx"] * north
+    return np.stack([merged(along, tolerance), merged(across, tolerance)], axis=1)
 
 
 @dataclass(frozen=True)
@@ -47,9 +58,9 @@ class StoredSurvey:
         if not len(rows):
             raise InputError("every trace is dead")
         headers = store.headers.take(rows)
-        at_receivers, receivers = stations(stream, headers, ("receiver_x", "gx", "gy"))
+        at_receivers, receivers = _stations(_receiver_labels(stream, headers))
         for names in (("source_x", "sx", "sy"), ("source_x", "sx", "sy", "fldr")):
-            at_sources, sources = stations(stream, headers, names)
+            at_sources, sources = _stations(keys.columns(headers, names, stream.line))
             pairs, first, counts = np.unique(
                 sources * len(at_receivers) + receivers, return_index=True, return_counts=True
             )

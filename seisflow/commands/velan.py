@@ -23,6 +23,9 @@ from seisflow.formats.output import save
 from seisflow.formats.tables import as_csv
 from seisflow.imaging import picking, semblance
 
+#: Few rocks are faster than this, in m/s.
+_FASTEST = 7000.0
+
 
 def _supergathers(stream: Stream, width: int, every: int) -> Iterator[tuple[Traces, Traces]]:
     """Every so many gathers: the gather, and it joined with those around it."""
@@ -102,12 +105,17 @@ def _save_picks(
     type=Speed,
     help="The lowest velocity. By default the longest offset over the record's length.",
 )
-@click.option("--vmax", type=Speed, help="The highest velocity. By default ten times the lowest.")
+@click.option(
+    "--vmax",
+    type=Speed,
+    help="The highest velocity. By default that of a period's moveout at the longest offset, and "
+    "at least ten times the lowest.",
+)
 @click.option(
     "--nv",
     type=Whole(least=2, most=10_000),
     default=100,
-    help="How many velocities, evenly spaced.",
+    help="How many velocities: in even steps up to --vmax, and without it in even ratios.",
 )
 @click.option(
     "--window", type=Duration, help="Semblance window. The default is one dominant period."
@@ -161,16 +169,16 @@ def velan(
 
     Example: sf-velan vmin=80 vmax=300 picks=picks.csv < gathers.sgy > panels.sgy
     """
-    head, stream = stream.require("time").binned().located(offsets_suffice=True).head()
+    head, stream = stream.require("time").binned().located(offsets_suffice=True).head(live=True)
     axis, longest = stream.axis, float(stream.key(head, "distance").max())
     if not longest or axis.end <= 0:
         raise InputError("velocity analysis needs traces at several offsets and after time zero")
     vmin = vmin or min(longest / axis.end, (vmax or np.inf) / 2)
-    vmax = vmax or 10 * vmin
-    if vmax <= vmin:
+    if vmax and vmax <= vmin:
         raise UsageError(f"--vmax {vmax:g} must be above --vmin {vmin:g}")
-    velocities = np.linspace(vmin, vmax, nv)
     period = 1 / dominant_frequency(head.samples, axis.step)
+    resolved = max(10 * vmin, min(longest / period, _FASTEST))
+    velocities = np.linspace(vmin, vmax, nv) if vmax else np.geomspace(vmin, resolved, nv)
 
     def analyse(gathers: tuple[Traces, Traces]) -> tuple[Traces, float, list[picking.Pick]]:
         centre, joined = gathers

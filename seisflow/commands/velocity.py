@@ -10,6 +10,7 @@ import numpy as np
 
 from seisflow.commands.types import InputFile, Speed, is_number
 from seisflow.core.arrays import groups
+from seisflow.core.errors import EmptyError, warn
 from seisflow.core.stream import Stream
 from seisflow.formats.reading import open_stream_or_text
 from seisflow.formats.tables import TextTable, parse_table
@@ -98,3 +99,29 @@ def read_velocity(spec: str, stream: Stream | None = None) -> Velocity:
     if is_number(spec) and not os.path.exists(spec):
         return Velocity.constant(Speed.parse(spec))
     return from_file(open_stream_or_text(spec), spec, stream)
+
+
+def checked_against(field: Velocity, name: str, stream: Stream) -> Stream:
+    """The time stream, with a warning if the velocities seem in other units or coordinates."""
+    axis = stream.axis
+    try:
+        head, stream = stream.head()
+    except EmptyError:
+        return stream
+    times = np.concatenate([[0], *(p.times for p in field.profiles if isinstance(p, Picks))])
+    if len(times := np.unique(times[times > 0])) > 1 and times[0] > 3 * axis.end:
+        warn(
+            f"every pick in {name} lies past the traces' end at {axis.end:g} s; "
+            "if the times are in ms, head the column time_ms"
+        )
+    if not field.uniform and not field.extent and stream.line:
+        x = stream.key(head, "x")
+        if np.abs(field.x - x.mean()).min() > 100 * max(np.ptp(field.x), np.ptp(x)):
+            warn(
+                f"{name} starts at x = {field.x[0]:.10g} and the traces at {x.min():.10g} m; "
+                "x is the distance along the line, not a map coordinate"
+            )
+    speed = float(field.rms(field.x[:1], np.array([axis.end]))[0, 0])
+    if axis.end > 0 and np.mean(stream.key(head, "distance") > speed * axis.end) > 0.9:
+        warn(f"at {speed:.4g} m/s the traces end before any wave arrives; is that in m/s?")
+    return stream

@@ -60,7 +60,7 @@ class Line:
         receiver, so that virtual shots fall in positive bins too.
         """
         if width is None:
-            width = spacing(receiver_x) or spacing(source_x) or 2.0
+            width = receiver_spacing(source_x, receiver_x) or spacing(source_x) or 2.0
             if (source_x != receiver_x).any():
                 width /= 2
         midpoints = (source_x + receiver_x) / 2
@@ -74,6 +74,14 @@ class Line:
         return replace(self, bin=width, first_bin=round(lowest + shift, 6))
 
 
+def main_direction(points: Array, heading: Array | None = None) -> Array:
+    """The unit vector along map `points` (n, 2), the way of `heading` where one is known."""
+    spread = points - points.mean(axis=0)
+    direction = np.linalg.eigh(spread.T @ spread)[1][:, -1]
+    sense = 0.0 if heading is None else float(direction @ heading)
+    return direction * np.sign(sense or direction[np.argmax(np.abs(direction))])
+
+
 def fit_line(points: Array, heading: Array | None = None) -> Line:
     """The line through map `points` (n, 2), starting at the first of them.
 
@@ -84,18 +92,26 @@ def fit_line(points: Array, heading: Array | None = None) -> Line:
     spread = points - centre
     if not spread.any():
         return Line()
-    direction = np.linalg.eigh(spread.T @ spread)[1][:, -1]
+    direction = main_direction(points, heading)
     if abs(direction[1]) < math.sin(math.radians(_ALONG_X)):
         return Line(north=round(float(centre[1]), 4))
-    sense = 0.0 if heading is None else float(direction @ heading)
-    direction = direction * np.sign(sense or direction[np.argmax(np.abs(direction))])
     east, north = np.round(centre + (spread @ direction).min() * direction, 4)
     return Line(east, north, math.degrees(math.atan2(*direction)) % 360)
 
 
 def spacing(x: Array) -> float:
     """The usual distance between neighbouring distinct positions; zero for a single one."""
-    gaps = np.diff(np.unique(np.round(x, 6)))
+    return _usual(np.diff(np.unique(np.round(x, 6))))
+
+
+def receiver_spacing(source_x: Array, receiver_x: Array) -> float:
+    """The spacing within each source's spread. The spreads of a rolling line need not coincide."""
+    pairs = np.unique((source_x + 1j * receiver_x).round(6))
+    gaps = np.diff(pairs.imag)[np.diff(pairs.real) == 0]
+    return _usual(gaps) if 2 * len(gaps) >= len(pairs) else spacing(receiver_x)
+
+
+def _usual(gaps: Array) -> float:
     if not len(gaps):
         return 0.0
     gaps = gaps[gaps > 0.05 * np.percentile(gaps, 75)]
@@ -104,6 +120,14 @@ def spacing(x: Array) -> float:
     # Crews lay out round spacings, and surveyed positions scatter about them.
     rounded = float(f"{mean:.2g}")
     return rounded if abs(rounded - mean) < 0.005 * mean else float(f"{mean:.6g}")
+
+
+def merged(x: Array, tolerance: float) -> Array:
+    """`x` with values within `tolerance` made equal, if they lie in clusters that small."""
+    values, index = np.unique(x, return_inverse=True)
+    starts = np.diff(values, prepend=-np.inf) > tolerance
+    lowest = values[starts][np.cumsum(starts) - 1]
+    return x if (values - lowest).max() > 3 * tolerance else lowest[index]
 
 
 def require_on_line(wanted: Array, stations: Array, option: str) -> None:

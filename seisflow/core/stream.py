@@ -24,6 +24,8 @@ NO_TRACES = "the input holds no traces"
 #: One reader cannot feed more threads than this, and each holds blocks in memory.
 _MOST_THREADS = 8
 _HEAD_TRACES, _HEAD_SAMPLES = 1000, 2**22
+#: How many dead samples are held in the search for a live trace.
+_MOST_DEAD = 2**25
 
 
 @dataclass(frozen=True)
@@ -94,19 +96,27 @@ class Stream:
             block.take(rows) for block in self for rows in slices(len(block), length)
         )
 
-    def head(self) -> tuple[Traces, Stream]:
-        """The first traces, and the stream with them still in it. Raises InputError if empty."""
+    def head(self, live: bool = False) -> tuple[Traces, Stream]:
+        """The first traces, and the stream with them still in it. Raises InputError if empty.
+
+        With `live` they start at the first that is not dead, for what is judged by the samples.
+        """
         wanted = max(2, min(_HEAD_TRACES, _HEAD_SAMPLES // self.axis.n))
         source = iter(self.source)
-        seen, parts, count = [], [], 0
+        seen, count, passed = [], 0, 0
+        parts: list[Traces] = []
         for block in source:
+            if not len(done := self._apply(block)):
+                continue
             seen.append(block)
-            if len(done := self._apply(block)):
-                parts.append(done.onto(self.axis))
-                count += len(done)
-            else:
-                seen.pop()
-            if count >= wanted:
+            if live and not count and passed < _MOST_DEAD:
+                alive, parts = done.samples.any(axis=1), []
+                if not alive.any():
+                    parts, passed = [done.onto(self.axis)], passed + done.samples.size
+                    continue
+                done = done.take(slice(int(alive.argmax()), None))
+            parts.append(done.onto(self.axis))
+            if (count := count + len(done)) >= wanted:
                 break
         if not parts:
             raise EmptyError(NO_TRACES)

@@ -15,7 +15,7 @@ import numpy as np
 from seisflow.core import limits
 from seisflow.core.axis import Axis
 from seisflow.core.errors import InputError, warn
-from seisflow.core.headers import Headers
+from seisflow.core.headers import FIELDS, Headers
 from seisflow.core.sampling import padded_cut
 from seisflow.core.stream import NO_TRACES, Stream
 from seisflow.core.traces import Traces
@@ -24,6 +24,7 @@ from seisflow.formats.source import Source
 
 #: seisflow reads the first three itself. Merely testing for a pickle would run its code.
 _NEVER = ("SEGY", "SU", "SEG2", "PICKLE")
+_ASSIGNED, _SHARED_WITH_SU = 216, 180
 
 
 def _format_of(path: str) -> str | None:
@@ -84,6 +85,24 @@ def _merged(waveforms: Any) -> list[Any]:
     return traces
 
 
+def _own_header(trace: Any) -> tuple[Headers, float] | None:
+    """The SEG-Y header that a trace came with, if any, and its first sample's time."""
+    if kept := trace.stats.get("seisflow"):
+        header = np.frombuffer(kept["header"], np.uint8)[None].copy()
+        return Headers(header), trace.stats.starttime - kept["time_zero"]
+    if not (read := trace.stats.get("segy") or trace.stats.get("su")):
+        return None
+    from obspy.io.segy.header import TRACE_HEADER_FORMAT
+
+    names = {byte: name for _, name, _, byte in TRACE_HEADER_FORMAT}
+    headers = Headers.new(1)
+    for field, (byte, _) in FIELDS.items():
+        # Seismic Unix has its own use for the bytes after these.
+        if byte in names and byte < (_ASSIGNED if "segy" in trace.stats else _SHARED_WITH_SU):
+            headers.store(field, getattr(read["trace_header"], names[byte], 0))
+    return headers, float(headers["delrt"][0]) / 1000
+
+
 def from_obspy(waveforms: Any) -> Stream:
     """A stream from an ObsPy Stream.
 
@@ -109,6 +128,7 @@ def from_obspy(waveforms: Any) -> Stream:
             zero = trace.stats.starttime + float(sac["o"]) - float(sac["b"])
         headers = Headers.new(
             1,
+            gx=trace.stats.get("distance", 0.0),
             tracl=number,
             tracr=number,
             tracf=number,
@@ -119,8 +139,9 @@ def from_obspy(waveforms: Any) -> Stream:
             sec=zero.second,
             timbas=4,
         )
+        headers, start = _own_header(trace) or (headers, trace.stats.starttime - zero)
         samples = padded_cut(sample_formats.narrow(np.ma.filled(trace.data, 0))[None], 0, axis.n)
-        blocks.append(Traces(samples, headers, replace(axis, start=trace.stats.starttime - zero)))
+        blocks.append(Traces(samples, headers, replace(axis, start=start)))
     names = " ".join(trace.id for trace in traces[:20]).encode("ascii", "replace").decode()
     return Stream(blocks[0].axis, blocks, history=(f"CHANNELS {names}"[:76],))
 
@@ -135,8 +156,12 @@ def to_obspy(stream: Stream) -> Any:
         dates = np.stack(
             [block.headers[key] for key in ("year", "day", "hour", "minute", "sec")], 1
         )
-        for samples, date, distance in zip(
-            block.samples, dates.tolist(), stream.key(block, "distance"), strict=True
+        for samples, date, distance, header in zip(
+            block.samples,
+            dates.tolist(),
+            stream.key(block, "distance"),
+            block.headers.in_unit(1.0).bytes,
+            strict=True,
         ):
             year, day, hour, minute, second = date
             zero = obspy.UTCDateTime(0)
@@ -155,6 +180,7 @@ def to_obspy(stream: Stream) -> Any:
                 "station": f"{station:05}",
                 "location": f"{location:02}" if location else "",
                 "distance": float(distance),
+                "seisflow": {"header": header.tobytes(), "time_zero": zero},
             }
             waveforms.append(obspy.Trace(np.ascontiguousarray(samples), stats))
     return waveforms

@@ -35,6 +35,8 @@ from seisflow.signal.fan import apparent_velocities, fan_filter
 
 #: In units of the surface waves' velocity: what counts as slow, and what is shielded as fast.
 SLOW, FAST = (1.5, 2.25), (3.0, 4.5)
+#: How many times slower than first arrivals a surface wave is at least; and sound's speed in air.
+_APART, _AIR = 2.5, (320.0, 355.0)
 _NEIGHBOURS, _DAMPING = 3, 0.03
 #: A pass must gain this many decibels, and leave this share of a reflection.
 _WORTHWHILE, _LEAST_KEPT = 0.1, 0.9
@@ -78,7 +80,8 @@ def trace_levels(spread: Spread, data: Array) -> Array:
 def _group_velocity(samples: Array, axis: Axis, distances: Array) -> float | None:
     """The velocity of the strongest wave that leaves the source at time zero, if there is one.
 
-    The traces' envelopes are stacked, so that neither dispersion nor aliasing misleads it.
+    A distinct and much slower wave is preferred to it, unless that is sound in air. The traces'
+    envelopes are stacked, so that neither dispersion nor aliasing misleads it.
     """
     period = 1 / dominant_frequency(samples, axis.step)
     power = np.abs(analytic(samples)) ** 2
@@ -94,8 +97,16 @@ def _group_velocity(samples: Array, axis: Axis, distances: Array) -> float | Non
         # A reflection follows such a line at long offsets, but only crosses it at short ones.
         leaves = np.median(along[:, near], axis=1) > 1
         stacks.append(leaves * (along @ distances) / distances.sum())
-    best = np.max(stacks, axis=0)
-    return float(1 / slownesses[np.argmax(best)]) if best.max() > 1.5 else None
+    best, speeds = np.max(stacks, axis=0), 1 / slownesses
+    strongest = int(np.argmax(best))
+    if best[strongest] <= 1.5:
+        return None
+    # First arrivals can outweigh a surface wave that disperses, or that leaves a short record.
+    recorded = (slownesses[:, None] * distances < axis.end) @ distances / distances.sum()
+    slower = ratio(best, recorded) * (speeds < speeds[strongest] / _APART)
+    other = int(np.argmax(slower))
+    distinct = slower[other] > 1.5 and best[strongest:other].min() < best[other] / 2
+    return float(speeds[other if distinct and not _AIR[0] < speeds[other] < _AIR[1] else strongest])
 
 
 def dominant_velocity(spread: Spread, data: Array) -> float | None:

@@ -18,7 +18,10 @@ _MOST_COLUMNS, _MOST_WIGGLES = 4000, 150
 
 @dataclass(frozen=True)
 class Section:
-    """Traces at distinct `positions`. `across` names them, and `quantity` the samples."""
+    """Traces at distinct `positions`. `across` names them, and `quantity` the samples.
+
+    Wide steps between positions are left blank, unless the section is `continuous`.
+    """
 
     samples: Array
     axis: Axis
@@ -26,6 +29,7 @@ class Section:
     across: str
     title: str = ""
     quantity: str = "Amplitude"
+    continuous: bool = False
 
     @property
     def down(self) -> str:
@@ -33,7 +37,10 @@ class Section:
 
     @property
     def spacing(self) -> float:
-        return max(spacing(self.positions), float(np.ptp(self.positions)) / _MOST_COLUMNS) or 1.0
+        step = spacing(self.positions)
+        if self.continuous:
+            step = float(np.diff(np.unique(self.positions)).min(initial=step))
+        return max(step, float(np.ptp(self.positions)) / _MOST_COLUMNS) or 1.0
 
 
 def clip_level(samples: Array, percentile: float) -> float:
@@ -47,9 +54,8 @@ def _image(panel: Axes, section: Section, **style: Any) -> Any:
     x, step, axis = section.positions, section.spacing, section.axis
     columns = np.linspace(x.min(), x.max(), round(np.ptp(x) / step) + 1)
     rows = nearest(x, columns)
-    values = np.where(
-        (np.abs(x[rows] - columns) > 0.8 * step)[:, None], np.nan, section.samples[rows]
-    )
+    blank = (np.abs(x[rows] - columns) > 0.8 * step) & (not section.continuous)
+    values = np.where(blank[:, None], np.nan, section.samples[rows])
     extent = (
         x.min() - step / 2,
         x.max() + step / 2,

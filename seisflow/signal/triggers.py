@@ -54,8 +54,8 @@ def trigger_errors(source_x: Array, distances: list[Array], times: list[Array]) 
     return errors
 
 
-def mistriggered(errors: Array, least: float) -> Array:
+def mistriggered(errors: Array, least: Array | float) -> Array:
     """Which errors are over `least` seconds, and far outside the scatter of the rest."""
     size = np.abs(np.nan_to_num(errors))
     known = size[np.isfinite(errors)]
-    return size > max(least, 6 * 1.4826 * float(np.median(known)) if len(known) else 0)
+    return size > np.maximum(least, 6 * 1.4826 * float(np.median(known)) if len(known) else 0)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import seisflow
-from tests.helpers import refusal, segy, sf, table
+from tests.helpers import misfit, put, refusal, result, segy, sf, table
 
 SHOTS = "synth sources=0:20:2 receivers=0:20:2 reflection=0.15,400 reflection=0.25,400"
 
@@ -50,3 +50,36 @@ def test_info_gives_the_offsets_that_other_commands_use():
 def test_headers_that_cannot_be_set_from_python(headers):
     with pytest.raises(seisflow.InputError):
         seisflow.from_array(np.ones((3, 9)), 0.001, **headers)
+
+
+def test_offsets_that_would_be_rounded_are_warned_of():
+    with pytest.warns(UserWarning, match="whole metres"):
+        seisflow.from_array(np.ones((2, 9)), 0.001, offset=[0.5, 1.0])
+
+
+@pytest.mark.parametrize(
+    ("pipeline", "rows", "cause"),
+    [
+        ("nmo velocity=v.csv", "time,velocity\n150,400\n250,450\n", "time_ms"),
+        ("depth velocity=v.csv", "time,velocity\n150,400\n250,450\n", "time_ms"),
+        ("nmo velocity=v.csv", "x,time,velocity\n512240,0.1,400\n512260,0.1,450\n", "map coord"),
+        ("nmo velocity=1.5", "", "in m/s?"),
+        ("mute top=line:10,1500", "", "in seconds?"),
+        ("read delay=-20", "", "in seconds?"),
+        ("sethdr selev=12 | static datum=10 velocity=900", "", "0 for gelev"),
+    ],
+)
+def test_other_units_are_warned_of(pipeline, rows, cause):
+    put("v.csv", rows)
+    assert sf(pipeline, sf("sethdr gx=gx+0.5", sf(SHOTS)), warns=cause)
+
+
+def test_a_gather_off_the_line_is_not_drawn():
+    assert "off the line" in refusal("plot at=512240 out=a.png", sf(SHOTS))
+
+
+def test_dead_shots_at_the_start_do_not_set_the_band():
+    data = sf("synth sources=0:15:1 receivers=0:24.75:0.25 reflection=0.06,200 tmax=0.12")
+    call = "migrate velocity=200 depth=9 dz=0.1 xmin=5 xmax=20"
+    live = result(f"window key=fldr min=12 | {call}", data).samples
+    assert misfit(result(f"edit kill=1-11 key=fldr | {call}", data).samples, live) < 0.01

@@ -136,3 +136,10 @@ def test_noise_alone_gives_no_picks():
     assert "no reflection" in refusal(
         "geom | bandpass f=10,20,70,90 | sort cdp | velan supergather=5 every=5 picks=p.csv", data
     )
+
+
+def test_the_default_scan_reaches_fast_velocities_on_long_records():
+    line = "sources=0:94:2 receivers=2:96:2 rolling=1 ricker=90 tmax=1.5 noise=0.1"
+    gathers = sf(f"synth {line} reflection=0.12,1500 | window key=x min=60 max=70 | sort cdp")
+    sf("velan supergather=5 every=5 picks=p.csv | plot out=p.png overlay=p.csv", gathers)
+    assert table("p.csv")["velocity"] == pytest.approx(1500, rel=0.03)

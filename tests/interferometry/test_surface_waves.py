@@ -53,3 +53,16 @@ def test_it_stops_when_a_pass_no_longer_pays():
 def test_data_without_surface_waves_or_with_too_few_shots():
     assert "no surface wave" in refusal("surfsub", sf("synth sources=0:5:1 noise=1"))
     assert "three shots" in refusal("surfsub", sf("synth surface-wave=200,100"))
+
+
+@pytest.mark.parametrize(
+    ("waves", "slowest", "fastest", "warning"),
+    [
+        ("direct=1800 surface-wave=380,250,3", 250, 450, ""),
+        ("direct=340,0.3 surface-wave=1300,1050,8", 1050, 1300, "first arrival"),
+    ],
+)
+def test_the_surface_wave_is_told_from_first_arrivals_and_air(waves, slowest, fastest, warning):
+    line = "sources=0:24:3 receivers=6:147:3 rolling=1 ricker=40 dt=0.002 tmax=0.4 noise=0.02"
+    sf("surfsub iterations=1 report=r.csv", sf(f"synth {line} {waves}"), warns=warning)
+    assert slowest < table("r.csv")["velocity"][0] < fastest

@@ -96,3 +96,18 @@ def test_the_python_api():
     with pytest.raises(seisflow.InputError, match="Nyquist"):
         seisflow.run("bandpass f=1,2,3,900", back)
     assert doctest.testmod(api).failed == 0
+
+
+def test_headers_and_delay_come_back_from_obspy():
+    import obspy
+
+    shots = seisflow.run("synth sources=0,2 receivers=0.25:3:0.5 tmin=-0.02")
+    seisflow.write(shots, "a.sgy")
+    trimmed = seisflow.to_obspy(shots)
+    trimmed.trim(trimmed[0].stats.starttime + 0.005)
+    for waveforms, start in ((obspy.read("a.sgy"), -0.02), (trimmed, -0.015)):
+        back = seisflow.from_obspy(waveforms)
+        assert back.axis.start == pytest.approx(start)
+        assert np.array_equal(back["offset"], shots["offset"])
+        assert np.array_equal(back["fldr"], shots["fldr"])
+    assert len(seisflow.read(["a.sgy", "a.sgy"])) == 2 * len(shots)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.helpers import noise, put, refusal, result, ricker, segy, survey, table
+from tests.helpers import noise, put, refusal, result, ricker, segy, sf, survey, table
 
 OFFSETS = np.array([-10.0, -2.5, 0.0, 0.5, 10.0])
 ONES = survey(np.ones((3, 5, 300)), [0.0, 1.0, 2.0], OFFSETS + np.arange(3)[:, None], t0=-0.05)
@@ -86,3 +86,15 @@ def test_mistriggered_shots_are_found_and_sound_ones_left(errors):
         warns="shifted 3" if errors else None,
     )
     assert table("r.csv")["shift"] == pytest.approx(-late, abs=0.002)
+
+
+def test_a_doubtful_trigger_is_named_and_a_far_shot_left():
+    sources, receivers = np.append(-30.0, np.arange(-2.0, 50, 4)), np.arange(48.0)
+    distance = np.abs(receivers - sources[:, None])[..., None]
+    late = np.zeros(len(sources))
+    late[[0, 5]] = 0.013, 0.008
+    since = 0.001 * np.arange(600) - 0.01 - late[:, None, None] - distance / 300
+    shots = (since > 0) * np.sin(140 * since) * np.exp(-30 * np.abs(since))
+    data = survey(shots, sources, receivers)
+    sf("static fix-triggers=1 report=r.csv", data, warns="fldr 6 by +8")
+    assert not table("r.csv")["shift"].any()

@@ -77,10 +77,11 @@ def test_repaired_shots_agree_with_the_published_first_breaks(shared):
 @pytest.mark.slow
 @pytest.mark.parametrize("settings", ["", f"SETTINGS={ROOT}/scripts/line/fontaines-salees.mk"])
 def test_one_make_goes_from_seg2_to_three_stacks(shared, settings):
-    Path("field").symlink_to(shared / "fontaines-salees")
+    field = "field" if settings else "Tuesday's line (2)"
+    Path(field).symlink_to(shared / "fontaines-salees")
     make = (
-        f"make -j2 -f '{ROOT}/scripts/line/Makefile' SHOTS='field/*.seg2' "
-        f"SHOT_TABLE=field/shots.geo RECEIVER_TABLE=field/receivers.geo {settings}"
+        f'make -j2 -f "{ROOT}/scripts/line/Makefile" SHOTS="{field}/*.seg2" '
+        f'SHOT_TABLE="{field}/shots.geo" RECEIVER_TABLE="{field}/receivers.geo" {settings}'
     )
     outcome = shell(make)
     assert outcome.status == 0, outcome.err
