@@ -77,6 +77,7 @@ def ghostamp(
 
     The first two follow the product of the reflection coefficients, and the source's strength.
     The last two follow their ratio, and do not depend on the source or the overburden's losses.
+    Noise in A lowers them, deconvolution most; a higher --water-level helps.
     Offsets at which the ghost comes earlier weaken all four, so compare surveys on the same spread.
     The CSV is x,time,amplitude: the envelope's peak, with the ghost's sign.
 
@@ -129,4 +130,9 @@ def ghostamp(
     time, amplitude = ghosts.crest(
         section, lags, lags.window(max(lag - period, lag / 2), lag + period)
     )
+    if np.mean(np.abs(time - lag) > period / 2) > 0.5:
+        warn(
+            f"the peak is over half a period from the layer's time of {lag:.4g} s, so it may not "
+            "be the ghost; check the curves, or try another --method"
+        )
     return {"x": x, "time": time.astype(np.float32), "amplitude": amplitude}

@@ -47,9 +47,12 @@ class _Lines:
             keys.columns(self.traces.headers, names)
             for names in (("sx", "sy", "selev"), ("gx", "gy", "gelev"))
         )
+        if not self.sources[:, 2].any():
+            apart = np.linalg.norm((self.receivers - self.sources)[:, :2], axis=1)
+            self.sources[:, 2] = self.receivers[np.argmin(apart), 2]
         surface = self.receivers[:, 2].mean()
-        self.sources[:, 2] = buried * (surface - self.sources[:, 2] + self.traces.headers["sdepth"])
-        self.receivers[:, 2] = buried * (surface - self.receivers[:, 2])
+        self.sources[:, 2] = surface - self.sources[:, 2] + buried * self.traces.headers["sdepth"]
+        self.receivers[:, 2] = surface - self.receivers[:, 2]
 
     def record(self) -> scanning.Record:
         return scanning.Record.of(
@@ -165,7 +168,10 @@ def _paired(
 )
 @click.option("--buried", is_flag=True, help="Solve for depth too.")
 @click.option(
-    "--scan", type=Whole(most=1000), help="Find up to this many scatterers in a whole record."
+    "--scan",
+    type=Whole(most=1000),
+    help="Find up to this many scatterers in a whole record. It looks up to 0.6 "
+    "of the layout's length to the sides and down, and a little past its ends.",
 )
 @click.option(
     "--line-key",
@@ -237,7 +243,9 @@ def locate(
             for each in [location.locate(picks, velocity, buried)]
             if each.coherent and each.resolved
         ]
-    if not found:
+    if not found and scan and not velocity and not scanning.direct_wave(lines.record()):
+        warn("no direct wave gives the velocity, so no scan was made; give --velocity")
+    elif not found:
         warn(
             "no scatterer stands out from the noise"
             if scan

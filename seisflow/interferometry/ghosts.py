@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from seisflow.core.arrays import parabolic_peak, ratio
+from seisflow.core.arrays import parabolic_peak, ratio, window_sums
 from seisflow.core.axis import Axis
 from seisflow.core.fourier import analytic, rfft
 from seisflow.core.types import Array
@@ -65,7 +65,12 @@ def strongest_ghost(trace: Array, axis: Axis, period: float) -> tuple[float, flo
     """A window three periods long about the strongest event after the pulse at lag zero."""
     later = trace[axis.window(0, None)].astype(float)
     envelope = np.abs(analytic(np.concatenate([later[:0:-1], later])))[len(later) - 1 :]
-    first = int(np.argmax(np.diff(envelope) > 0)) if envelope[0] > envelope[1:].mean() else 0
+    # Noise and a sweep's side lobes ripple the pulse's flank, and a ghost rises further.
+    half = max(1, round(period / axis.step / 2))
+    smooth = window_sums(envelope, half, half) / window_sums(np.ones(len(envelope)), half, half)
+    near = int(np.argmax(smooth - np.minimum.accumulate(smooth)))
+    first = int(np.argmin(smooth[: near + 1]))
+    low = max(first, near - half)
     start = max(axis.start, 0)
-    centre = start + axis.step * (first + int(np.argmax(envelope[first:])))
+    centre = start + axis.step * (low + int(np.argmax(envelope[low : near + half + 1])))
     return max(centre - 1.5 * period, start + axis.step * first), centre + 1.5 * period

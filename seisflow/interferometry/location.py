@@ -16,13 +16,12 @@ from seisflow.core.arrays import parabolic_peak, ratio, unit_scale
 from seisflow.core.errors import InputError
 from seisflow.core.fourier import fast_length, irfft, rfft
 from seisflow.core.types import Array
+from seisflow.interferometry.search_space import Space
 
 _FINER = 8
 #: The inversion stops when no parameter changes by this share of its size.
 _CONVERGED = 1e-3
 _MOST_ITERATIONS = 300
-#: Receivers this near to one straight line, as a share of its length, lie on it.
-_STRAIGHT = 0.003
 
 
 def lags(samples: Array, reference: Array, dt: float, reach: float = np.inf) -> Array:
@@ -90,52 +89,6 @@ def pick_line(
     middle = np.sort(each, axis=0)[len(each) // 2]
     mean = np.average(each, axis=0, weights=np.abs(each - middle) < period / 4)
     return Picks(receivers, np.zeros(len(mean), int), virtual[:1], mean - mean[virtual[0]], period)
-
-
-@dataclass(frozen=True)
-class Space:
-    """Where a scatterer may lie: `origin` plus any mix of the rows of `axes`.
-
-    If `one_sided`, the data cannot tell the sign of the last coordinate, which is taken as
-    positive. `ambiguity` says what else would fit as well.
-    """
-
-    origin: Array
-    axes: Array
-    size: float
-    one_sided: bool = False
-    ambiguity: str = ""
-
-    @classmethod
-    def around(cls, points: Array, buried: bool) -> Space:
-        origin = points.mean(axis=0)
-        flat = (points - origin)[:, :2]
-        east, north = np.linalg.svd(flat, full_matrices=False)[2][0]
-        along = np.array([east, north, 0]) * np.sign(east if abs(east) > 1e-6 else north)
-        side, down = np.array([-along[1], along[0], 0]), np.array([0.0, 0, 1])
-        size = float(np.ptp(flat @ along[:2]))
-        if not size:
-            raise InputError("the receivers are all at one position")
-        if np.abs(flat @ side[:2]).max() > _STRAIGHT * size:
-            return cls(origin, np.array([along, side, down][: 2 + buried]), size, buried)
-        return cls(
-            origin,
-            np.array([along, down if buried else side]),
-            size,
-            True,
-            "side or depth" if buried else "left or right",
-        )
-
-    def grid(self, reach: Array, step: float) -> Array:
-        """Points `step` apart, to `reach` each way along each axis."""
-        spans = [np.arange(-far, far + step / 2, step) for far in reach]
-        if self.one_sided:
-            spans[-1] = np.arange(step / 2, reach[-1] + step, step)
-        return (
-            self.origin
-            + np.stack(np.meshgrid(*spans, indexing="ij"), axis=-1).reshape(-1, len(spans))
-            @ self.axes
-        )
 
 
 @dataclass(frozen=True)
@@ -223,6 +176,14 @@ def _covariance(jacobian: Array, residuals: Array, weights: Array, lines: int) -
 
 
 def refine(picks: Picks, space: Space, start: Array, velocity: float, solve: bool) -> Location:
+    """The best fit near `start`, or near its mirror image if that one is on the wrong side."""
+    found = _descend(picks, space, start, velocity, solve)
+    if space.excludes(found.position):
+        return _descend(picks, space, space.mirrored(found.position), found.velocity, solve)
+    return found
+
+
+def _descend(picks: Picks, space: Space, start: Array, velocity: float, solve: bool) -> Location:
     """Damped SVD steps from `start`, V L (L^2 + b^2)^-1 U' dt, with outliers weighted down.
 
     The error of a virtual source's own pick is in every lag of its line, so each line has a free
@@ -271,9 +232,8 @@ def refine(picks: Picks, space: Space, start: Array, velocity: float, solve: boo
             np.abs(step).max() < _CONVERGED * distances.min() and damping < 0.05
         ) or distances.min() > 1e3 * space.size:
             break
-    if space.one_sided and (position - space.origin) @ space.axes[-1] < 0:
-        mirrored = position - 2 * ((position - space.origin) @ space.axes[-1]) * space.axes[-1]
-        position, jacobian[:, count - 1] = mirrored, -jacobian[:, count - 1]
+    if space.ground is None and space.excludes(position):
+        position, jacobian[:, count - 1] = space.mirrored(position), -jacobian[:, count - 1]
     residuals = _centred(residuals_at(position, slowness), picks.lines, weights)
     covariance = _covariance(jacobian, residuals, weights, len(picks.virtual))
     sigma = float(np.sqrt(covariance[-1, -1])) / space.size / slowness if solve else 0.0

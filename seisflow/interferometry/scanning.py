@@ -19,16 +19,21 @@ from seisflow.core.fourier import analytic, dominant_frequency
 from seisflow.core.parallel import ordered_map, slices
 from seisflow.core.sampling import padded_cut
 from seisflow.core.types import Array
-from seisflow.interferometry.location import Location, Picks, Space, lags, refine
+from seisflow.interferometry.location import Location, Picks, lags, refine
+from seisflow.interferometry.search_space import Space
 from seisflow.signal.filters import ZeroPhaseFilter, band
 from seisflow.signal.resampling import Resampler
 from seisflow.signal.statics import shift
 
 _SAMPLES_PER_PERIOD = 16
+#: In samples: how far an arrival is taken to reach each way, and how long it may ring.
+_HALF, _LONGEST = 2 * _SAMPLES_PER_PERIOD, 12 * _SAMPLES_PER_PERIOD
 #: How likely it is that noise alone passes for an arrival.
 _FALSE_ALARM = 1e-4
 #: An arrival with less than this share of the strongest one's amplitude is taken for its remains.
 _FAINTEST = 0.1
+#: A delay must raise the best stack's energy by this factor.
+_CLEARLY = 1.2
 _MOST_CELLS = 400_000
 
 
@@ -58,9 +63,8 @@ class Record:
             resampler.apply(samples), resampler.axis, sources, receivers, lines, 1 / frequency
         )
 
-    def cut(self, samples: Array, times: Array) -> Array:
-        """Each trace for two periods about its time, tapered."""
-        half = 2 * _SAMPLES_PER_PERIOD
+    def cut(self, samples: Array, times: Array, half: int = _HALF) -> Array:
+        """Each trace for `half` samples each way from its time, tapered."""
         position = np.clip(
             (times - self.axis.start) / self.axis.step, -2 * half, self.axis.n + 2 * half
         )
@@ -70,7 +74,7 @@ class Record:
             margin + whole[:, None] + np.arange(-half - 8, half + 9),
             axis=1,
         )
-        taper = ramp(half - np.abs(np.arange(-half, half + 1.0)), 0.4 * half).astype(np.float32)
+        taper = ramp(half - np.abs(np.arange(-half, half + 1.0)), 0.4 * _HALF).astype(np.float32)
         return shift(wide, whole - position, 1.0)[:, 8:-8] * taper
 
     def placed(self, windows: Array, times: Array) -> Array:
@@ -140,18 +144,22 @@ def direct_wave(record: Record, velocity: float | None = None) -> tuple[float, f
         centre = axis.step * (parabolic_peak(envelope, int(np.argmax(envelope))) - len(pilot) // 2)
         delay = np.median(picked - slowness * distances) + centre
         times = delay + slowness * distances
-    return (float(1 / slowness), float(delay)) if slowness > 0 else None
+    # A scattered arrival follows such a line too, but only far from the source.
+    sizes = np.abs(record.cut(record.samples, times)).max(axis=1)
+    near = distances <= np.percentile(distances, 25)
+    leaves = np.median(ratio(sizes, np.abs(record.samples).max(axis=1))[near]) > 0.3
+    return (float(1 / slowness), float(delay)) if slowness > 0 and leaves else None
 
 
-def _without_direct(record: Record, times: Array) -> Array:
-    """The traces less the direct wave and its tail, which is their median once lined up on it."""
-    windows = record.cut(record.samples, times)
+def _direct_part(record: Record, samples: Array, times: Array) -> Array:
+    """The direct wave and its tail, which is the traces' median once lined up on it."""
+    windows = record.cut(samples, times)
     pilot = np.median(ratio(windows, np.linalg.norm(windows, axis=1, keepdims=True)), axis=0)
     sizes, n = (windows @ pilot)[:, None], record.axis.n
     delays = times.max() - times
-    aligned = shift(padded_cut(record.samples, 0, 2 * n), delays, record.axis.step)
+    aligned = shift(padded_cut(samples, 0, 2 * n), delays, record.axis.step)
     wave = np.median(ratio(aligned, sizes), axis=0)
-    return record.samples - shift(sizes * wave, -delays, record.axis.step)[:, :n]
+    return shift(sizes * wave, -delays, record.axis.step)[:, :n]
 
 
 @dataclass(frozen=True)
@@ -172,16 +180,50 @@ class _Scanner:
             np.abs((stations - self.space.origin) @ self.space.axes.T).max(axis=0)
             + 0.1 * self.space.size
         )
+        reach[0] += 0.4 * self.space.size * (len(self.lines) == 1)
         reach[1:] = np.maximum(reach[1:], 0.6 * self.space.size)
         step = max(self.wavelength / 4, (np.prod(2 * reach) / _MOST_CELLS) ** (1 / len(reach)))
         self.grid = self.space.grid(reach, step)
         self.left, self.kept = record.samples, np.ones(record.samples.shape, np.float32)
-        if delay is not None:
+        self.after, self.direct = _HALF, np.zeros_like(self.left)
+        self.direct_times: Array | None = None
+        if delay is None:
+            self._find_delay()
+        else:
             direct = delay + np.linalg.norm(record.receivers - record.sources, axis=1) / velocity
-            self.left = _without_direct(record, direct)
+            self.direct_times = direct
+            self._refit_direct()
             self.kept = ramp(
                 record.axis.values - direct[:, None] - 0.5 * record.period, 0.6 * record.period
             ).astype(np.float32)
+
+    def _refit_direct(self) -> None:
+        """Arrivals that run beside the direct wave sway its estimate until they are subtracted."""
+        if self.direct_times is not None:
+            both = self.left + self.direct
+            self.direct = _direct_part(self.record, both, self.direct_times)
+            self.left = both - self.direct
+
+    def _find_delay(self) -> None:
+        """With no direct wave, a late wavelet shows only in how well the arrivals stack."""
+        delays, energies = self.record.period * np.arange(0, 4, 0.5), []
+        for self.delay in delays:
+            energies.append(self._strongest([])[1])
+        late = max(energies) > _CLEARLY * energies[0]
+        self.delay = float(delays[np.argmax(energies)]) if late else 0.0
+
+    def _find_ringing(self, times: Array) -> None:
+        """Lengthen the window of what is subtracted to where this arrival has died away."""
+        windows = self.record.cut(self.left * self.kept, times, _LONGEST)
+        envelope = np.abs(analytic(np.median(windows, axis=0)))
+        loud = envelope[_LONGEST:] > _FAINTEST / 2 * envelope.max()
+        self.after = int(np.clip(np.argmin(np.append(loud, False)) + 0.4 * _HALF, _HALF, _LONGEST))
+
+    def _whole(self, samples: Array, times: Array) -> Array:
+        """Windows centred on these times, with nothing long before them."""
+        before = ramp(np.arange(-self.after, self.after + 1.0) + _HALF, 0.4 * _HALF)
+        windows = self.record.cut(samples * self.kept, times, self.after)
+        return windows if self.after == _HALF else windows * before
 
     def _times(self, points: Array) -> Array:
         from scipy.spatial.distance import cdist
@@ -238,13 +280,8 @@ class _Scanner:
                 location = location.moved_to(position)
             position = location.position
         times = self._times(position[None])[0]
-        return _Arrival(
-            location,
-            times,
-            self._modelled(
-                record.cut(samples * self.kept, times), max(2, len(times) // len(self.lines) // 12)
-            ),
-        )
+        reach = max(2, len(times) // len(self.lines) // 12)
+        return _Arrival(location, times, self._modelled(self._whole(samples, times), reach))
 
     def _subtract(self, arrival: _Arrival, sign: int = 1) -> None:
         self.left = self.left - sign * self.record.placed(arrival.windows, arrival.times)
@@ -272,21 +309,33 @@ class _Scanner:
             first = first or energy
             if energy <= _FAINTEST**2 * first:
                 break
+            if not found:
+                self._find_ringing(self._isolated(self.left, position).times)
             found.append(self._isolated(self.left, position))
             self._subtract(found[-1])
+            self._refit_direct()
             distinct += self._is_new(found[-1], found[:-1])
             if distinct == most:
                 break
         for _ in range(2):
-            for number, arrival in enumerate(found):
-                self._subtract(arrival, -1)
-                found[number] = self._isolated(self.left, arrival.location.position)
-                self._subtract(found[number])
+            found = [each for arrival in found if (each := self._again(arrival, first))]
+            self._refit_direct()
         return [
             arrival.location
             for number, arrival in enumerate(found)
             if self._is_new(arrival, found[:number])
         ][:most]
+
+    def _again(self, arrival: _Arrival, strongest: float) -> _Arrival | None:
+        """The arrival with all the others subtracted, unless it was only their remains."""
+        self._subtract(arrival, -1)
+        signal = _signal(self.left * self.kept)
+        energy = _coherence(signal, self.record.axis, arrival.times[None], self.lines)[0][0]
+        if energy <= _FAINTEST**2 * strongest:
+            return None
+        arrival = self._isolated(self.left, arrival.location.position)
+        self._subtract(arrival)
+        return arrival
 
     def _is_new(self, arrival: _Arrival, found: list[_Arrival]) -> bool:
         """What is left of an arrival can lead back to its scatterer."""

@@ -19,6 +19,7 @@ import numpy as np
 from seisflow.core import progress
 from seisflow.core.arrays import ramp, ratio, unit_scale, window_sums
 from seisflow.core.axis import Axis
+from seisflow.core.errors import warn
 from seisflow.core.fourier import dominant_frequency, fast_length, irfft, rfft
 from seisflow.core.parallel import for_each, slices
 from seisflow.core.sampling import padded_cut
@@ -28,6 +29,8 @@ from seisflow.signal.whitening import smooth_spectrum
 
 _BATCH_BYTES = 2**27
 _FITTED_SAMPLES = 200_000
+#: The delays of the wavelet that are tried, in periods. The filter reaches 1.2 each way.
+_DELAYS = (0, 1.5, 3, 4.5)
 
 
 class Filler(Protocol):
@@ -137,6 +140,28 @@ def surface_operator(data: Array, predicted: Array, period: float, length: int) 
     return colour * (filters.reshape(len(sizes), -1) @ delays) / sizes[:, None]
 
 
+def _multiples(predicted: Array, operator: Array, length: int, late: int) -> Array:
+    n = predicted.shape[-1]
+    spectra = rfft(padded_cut(predicted, late, n + late), length)
+    return irfft((spectra * operator[:, None]).sum(axis=0), length)[:, :n]
+
+
+def wavelet_delay(data: Array, predicted: Array, period: float, length: int) -> int:
+    """About how many samples late the prediction is, since it holds the wavelet twice.
+
+    A prediction that is moved can match primaries too, so a delay must leave the data much quieter.
+    """
+    n, half = data.shape[1], round(period / 2)
+    before = window_sums(data.astype(float) ** 2, half, half)
+    floor, delays = 0.01 * before.mean() + 1e-300, [round(late * period) for late in _DELAYS]
+    gains = []
+    for late in delays:
+        operator = surface_operator(data, padded_cut(predicted, late, n + late), period, length)
+        left = data.astype(float) - _multiples(predicted, operator, length, late)
+        gains.append(np.mean(np.log((before + floor) / (window_sums(left**2, half, half) + floor))))
+    return delays[np.argmax(gains)] if max(gains) > 1.5 * gains[0] + 0.1 else 0
+
+
 def eliminate(
     line: Line,
     iterations: int,
@@ -148,16 +173,25 @@ def eliminate(
     predicted, primaries = new_array((2, *data.shape)), new_array(data.shape)
     some = np.unique(np.linspace(0, len(data) - 1, max(20, _FITTED_SAMPLES // n)).astype(int))
     period, length = 1 / dominant_frequency(data[some], 1.0), fast_length(2 * n)
+    late = 0
     for iteration in progress.track(range(iterations), iterations, "iteration"):
         predict(line, primaries if iteration else data, predicted)
-        operator = surface_operator(data[some], predicted[:, some], period, length)
+        if not iteration and (
+            late := wavelet_delay(data[some], predicted[:, some], period, length)
+        ):
+            warn(
+                f"the wavelet is taken to peak about {late * line.axis.step:.2g} s after time zero"
+            )
+        moved = padded_cut(predicted[:, some], late, n + late)
+        operator = surface_operator(data[some], moved, period, length)
 
         def subtract(
-            rows: Array, operator: Array = operator, last: bool = iteration == iterations - 1
+            rows: Array,
+            operator: Array = operator,
+            late: int = late,
+            last: bool = iteration == iterations - 1,
         ) -> None:
-            multiples = irfft(
-                (rfft(predicted[:, rows], length) * operator[:, None]).sum(axis=0), length
-            )[:, :n]
+            multiples = _multiples(predicted[:, rows], operator, length, late)
             shot = data[rows]
             if matching and last:
                 multiples = match(shot, multiples, matching)

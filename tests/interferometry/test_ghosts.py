@@ -175,3 +175,25 @@ def test_ghost_amplitudes_follow_their_definitions(method, expected):
     )
     assert found["x"].tolist() == [5, 6]
     assert found["time"] == pytest.approx(0.12, abs=2e-4)
+
+
+@pytest.mark.parametrize("wavelet", ["ricker", "sweep"])
+def test_the_default_window_passes_the_rippled_pulse_at_lag_zero(wavelet):
+    def pulse(times):
+        klauder = np.sinc(60 * times) * np.cos(2 * np.pi * 50 * times)
+        return ricker(times, 40) if wavelet == "ricker" else klauder
+
+    for name, delay in (("b.sgy", 0), ("m.sgy", 0.002)):
+        trace = 5 * pulse(TIMES) + pulse(TIMES - 0.2 - delay) + 3 * (TIMES == 0)
+        put(name, segy(trace + 0.03 * noise(400, seed=int(delay > 0)), sx=1, gx=1))
+    found = table(sf("ghostshift baseline=b.sgy in=m.sgy"))
+    assert found["time"] == pytest.approx(0.2, abs=0.003)
+    assert found["shift"] == pytest.approx(0.002, abs=3e-4)
+
+
+def test_a_ghost_lost_in_the_flank_of_the_pulse_is_warned_of():
+    trace = ricker(TIMES - 0.1, 45) - 0.01 * ricker(TIMES - 0.155, 45)
+    data = survey(np.tile(trace, (3, 2, 1)), [0.0, 1.0, 2.0], [5.0, 6.0])
+    assert sf("ghostamp method=muted top=0.1 bottom=0.155", data, warns="may not be the ghost")
+    found = table(sf("ghostamp method=normalised top=0.1 bottom=0.155", data))
+    assert found["amplitude"] == pytest.approx(-0.01, rel=0.05)

@@ -210,3 +210,62 @@ def test_tiny_intervals_and_positions_survive_a_pipe():
         np.linalg.norm(HOLE - SOURCE) + np.linalg.norm(at[::-1] - HOLE, axis=1)
     ) / V + 2.5e-7
     assert out.peak_times() == pytest.approx(expected, abs=1e-8)
+
+
+STEPS = 0.5 * np.arange(48)
+CORNER = np.concatenate([np.outer(STEPS, [1, 0, 0]), np.outer(STEPS + 0.5, [0, 1, 0])])
+WAVELETS = {
+    "ricker": lambda t: ricker(t, 60),
+    "late": lambda t: ricker(t - 0.03, 60),
+    "ringing": lambda t: (t > 0) * np.sin(377 * t) * np.exp(-18 * t) * -np.expm1(-300 * np.abs(t)),
+}
+
+
+def in_the_field(options, at, points, wavelet="ricker", direct=5):
+    """What is found among stations and points (x, y, depth), at 200 m/s."""
+    source, times = at[0] - [2, 0, 0], 0.0005 * np.arange(900)
+
+    def wave(point):
+        path = np.linalg.norm(at - point, axis=1)[:, None]
+        return WAVELETS[wavelet](times - (np.linalg.norm(point - source) + path) / 200) / np.sqrt(
+            1 + path
+        )
+
+    samples = direct * wave(source) + sum(map(wave, np.array(points))) + 0.01 * noise(len(at), 900)
+    positions = {"sx": source[0], "selev": 50 - source[2], "gx": at[:, 0], "gy": at[:, 1]}
+    channels = np.arange(len(at))
+    data = segy(
+        samples, 0.0005, fldr=channels // 48, tracf=channels, gelev=50 - at[:, 2], **positions
+    )
+    found = table(sf(f"locate {options}", data, warns=""))
+    rows = np.stack([found["x"], found["y"], found["z"] + at[:, 2].mean()], axis=1)
+    return rows[np.argsort(rows[:, 0])]
+
+
+@pytest.mark.parametrize("wavelet", ["late", "ringing"])
+@pytest.mark.parametrize("direct", [0, 5])
+def test_a_scan_takes_no_tail_or_delay_for_a_scatterer(wavelet, direct):
+    points = np.array([[8, 6, 0], [15, 13, 0]])
+    found = in_the_field("scan=5 velocity=200", CORNER, points, wavelet, direct)
+    assert found == pytest.approx(points, abs=0.1)
+
+
+@pytest.mark.parametrize("points", [[[8, 0, 3.6], [15, 0, 7.8]], [[30, 0, 5]]])
+def test_a_scan_of_one_line_finds_what_is_there_and_no_more(points):
+    found = in_the_field("scan=5 buried=1", CORNER[:48], points)
+    assert found == pytest.approx(np.array(points), abs=0.25)
+
+
+@pytest.mark.parametrize(
+    ("depths", "point"), [(0.3 * STEPS, [3, 0, 3]), (-6 * np.sin(STEPS / 7.5), [12, 0, -4.4])]
+)
+def test_a_void_above_the_mean_height_of_a_slope_or_a_hill(depths, point):
+    at = CORNER[:48] + np.outer(depths, [0, 0, 1])
+    found = in_the_field("buried=1 velocity=200", at, [point], direct=0)
+    assert found[0] == pytest.approx(point, abs=0.05)
+
+
+def test_a_scatterer_on_a_sloping_surface():
+    at = CORNER + np.outer(CORNER[:, 0], [0, 0, 0.4])
+    found = in_the_field("velocity=200", at, [[15, 13, 6]], direct=0)
+    assert found[0] == pytest.approx([15, 13, 6], abs=0.05)

@@ -74,3 +74,9 @@ def test_a_section_is_refused():
     assert "four offsets" in refusal(
         "srme", segy(np.ones((9, 9)), sx=np.arange(9), gx=np.arange(9))
     )
+
+
+def test_a_wavelet_that_peaks_two_periods_late():
+    data, clean = (sf("static shift=0.07", records("co-located", free=top)) for top in (1, 0))
+    out, clean = result("srme", data, warns="after time zero").samples, Read(clean).samples
+    assert decibels(Read(data).samples - clean, out - clean) > 10

@@ -1,0 +1,85 @@
+"""Where the stations allow a scatterer to be sought, and what they leave ambiguous."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisflow.core.errors import InputError
+from seisflow.core.types import Array
+
+#: Stations this near to one straight line or plane, as a share of their extent, lie on it.
+_STRAIGHT = 0.003
+
+
+@dataclass(frozen=True)
+class Space:
+    """Where a scatterer may lie: `origin` plus any mix of the rows of `axes`, z being depth.
+
+    If `one_sided`, the last coordinate is taken as positive, since the data cannot tell its sign.
+    Where the ground is uneven it is taken as below the stations in `ground` instead.
+    `ambiguity` says what else would fit as well.
+    """
+
+    origin: Array
+    axes: Array
+    size: float
+    one_sided: bool = False
+    ambiguity: str = ""
+    ground: Array | None = None
+
+    @classmethod
+    def around(cls, points: Array, buried: bool) -> Space:
+        """The plane that fits these stations best, and if `buried` what lies under it."""
+        origin = points.mean(axis=0)
+        flat, depths = (points - origin)[:, :2], points[:, 2] - origin[2]
+        east, north = np.linalg.svd(flat, full_matrices=False)[2][0]
+        level = np.array([[east, north], [-north, east]])
+        level *= np.sign(east if abs(east) > 1e-6 else north)
+        on_map = flat @ level.T
+        size = float(np.ptp(on_map[:, 0]))
+        if not size:
+            raise InputError("the receivers are all at one position")
+        straight = bool(np.abs(on_map[:, 1]).max() <= _STRAIGHT * size)
+        slopes = np.linalg.lstsq(on_map * [1, not straight], depths, rcond=None)[0]
+        along, side = np.column_stack([level, slopes])
+        along /= np.linalg.norm(along)
+        down = np.cross(along, side) / np.linalg.norm(np.cross(along, side))
+        side = np.cross(down, along)
+        uneven = buried and np.abs((points - origin) @ down).max() > _STRAIGHT * size
+        ground = points if uneven else None
+        if not straight:
+            return cls(
+                origin, np.array([along, side, down][: 2 + buried]), size, buried, "", ground
+            )
+        ambiguity = "side or depth" if buried else "left or right"
+        return cls(
+            origin, np.array([along, down if buried else side]), size, True, ambiguity, ground
+        )
+
+    def _surface(self, points: Array) -> Array:
+        """The last coordinate of the station nearest to each point, in the plane."""
+        if self.ground is None:
+            return np.zeros(len(points))
+        from scipy.spatial import KDTree
+
+        stations = (self.ground - self.origin) @ self.axes.T
+        return stations[KDTree(stations[:, :-1]).query(points[:, :-1])[1], -1]
+
+    def excludes(self, position: Array) -> bool:
+        point = (position - self.origin) @ self.axes.T
+        return self.one_sided and bool(point[-1] < self._surface(point[None])[0])
+
+    def mirrored(self, position: Array) -> Array:
+        point = (position - self.origin) @ self.axes.T
+        return position - 2 * (point[-1] - self._surface(point[None])[0]) * self.axes[-1]
+
+    def grid(self, reach: Array, step: float) -> Array:
+        """Points `step` apart, to `reach` each way along each axis."""
+        spans = [np.arange(-far, far + step / 2, step) for far in reach]
+        if self.one_sided:
+            spans[-1] = np.arange(step / 2, reach[-1] + step, step)
+        points = np.stack(np.meshgrid(*spans, indexing="ij"), axis=-1).reshape(-1, len(spans))
+        points[:, -1] += self._surface(points)
+        return self.origin + points @ self.axes
