@@ -140,10 +140,9 @@ def surface_operator(data: Array, predicted: Array, period: float, length: int) 
     return colour * (filters.reshape(len(sizes), -1) @ delays) / sizes[:, None]
 
 
-def _multiples(predicted: Array, operator: Array, length: int, late: int) -> Array:
-    n = predicted.shape[-1]
-    spectra = rfft(padded_cut(predicted, late, n + late), length)
-    return irfft((spectra * operator[:, None]).sum(axis=0), length)[:, :n]
+def _multiples(predicted: Array, operator: Array, length: int) -> Array:
+    spectra = (rfft(predicted, length) * operator[:, None]).sum(axis=0)
+    return irfft(spectra, length)[:, : predicted.shape[-1]]
 
 
 def wavelet_delay(data: Array, predicted: Array, period: float, length: int) -> int:
@@ -156,10 +155,11 @@ def wavelet_delay(data: Array, predicted: Array, period: float, length: int) -> 
     floor, delays = 0.01 * before.mean() + 1e-300, [round(late * period) for late in _DELAYS]
     gains = []
     for late in delays:
-        operator = surface_operator(data, padded_cut(predicted, late, n + late), period, length)
-        left = data.astype(float) - _multiples(predicted, operator, length, late)
+        moved = padded_cut(predicted, late, n + late)
+        operator = surface_operator(data, moved, period, length)
+        left = data.astype(float) - _multiples(moved, operator, length)
         gains.append(np.mean(np.log((before + floor) / (window_sums(left**2, half, half) + floor))))
-    return delays[np.argmax(gains)] if max(gains) > 1.5 * gains[0] + 0.1 else 0
+    return delays[np.argmax(gains)] if max(gains) > 2.5 * gains[0] + 0.1 else 0
 
 
 def eliminate(
@@ -173,25 +173,21 @@ def eliminate(
     predicted, primaries = new_array((2, *data.shape)), new_array(data.shape)
     some = np.unique(np.linspace(0, len(data) - 1, max(20, _FITTED_SAMPLES // n)).astype(int))
     period, length = 1 / dominant_frequency(data[some], 1.0), fast_length(2 * n)
-    late = 0
     for iteration in progress.track(range(iterations), iterations, "iteration"):
         predict(line, primaries if iteration else data, predicted)
         if not iteration and (
             late := wavelet_delay(data[some], predicted[:, some], period, length)
         ):
             warn(
-                f"the wavelet is taken to peak about {late * line.axis.step:.2g} s after time zero"
+                f"the multiples fit best about {late * line.axis.step:.2g} s earlier; if the "
+                "wavelet peaks that long after time zero, shift the traces with sf-static first"
             )
-        moved = padded_cut(predicted[:, some], late, n + late)
-        operator = surface_operator(data[some], moved, period, length)
+        operator = surface_operator(data[some], predicted[:, some], period, length)
 
         def subtract(
-            rows: Array,
-            operator: Array = operator,
-            late: int = late,
-            last: bool = iteration == iterations - 1,
+            rows: Array, operator: Array = operator, last: bool = iteration == iterations - 1
         ) -> None:
-            multiples = _multiples(predicted[:, rows], operator, length, late)
+            multiples = _multiples(predicted[:, rows], operator, length)
             shot = data[rows]
             if matching and last:
                 multiples = match(shot, multiples, matching)

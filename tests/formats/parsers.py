@@ -148,8 +148,8 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as corpus:
         for number, seed in enumerate(PARSERS[chosen][1]):
             Path(corpus, str(number)).write_bytes(seed)
-        # atheris keeps the arrays of the comparisons that it traces, about 30 kB a run.
-        limits = ["-timeout=10", "-malloc_limit_mb=2000", "-rss_limit_mb=12000"]
+        # atheris keeps the arrays of the comparisons that it traces, up to 60 kB a run.
+        limits = ["-timeout=10", "-malloc_limit_mb=2000", "-rss_limit_mb=18000"]
         atheris.Setup(
             [sys.argv[0], *limits, *sys.argv[1:], corpus],
             lambda data: survives(chosen, data),

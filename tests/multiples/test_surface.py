@@ -76,7 +76,6 @@ def test_a_section_is_refused():
     )
 
 
-def test_a_wavelet_that_peaks_two_periods_late():
-    data, clean = (sf("static shift=0.07", records("co-located", free=top)) for top in (1, 0))
-    out, clean = result("srme", data, warns="after time zero").samples, Read(clean).samples
-    assert decibels(Read(data).samples - clean, out - clean) > 10
+def test_a_late_wavelet_is_warned_of():
+    late = sf("static shift=0.07", records("co-located", free=True))
+    assert sf("srme iterations=1", late, warns="sf-static first")
