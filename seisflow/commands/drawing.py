@@ -239,7 +239,7 @@ class Drawing:
         )
         if speed and "x_95" not in tables[0] and not self.y and self.kind in (None, "velocity"):
             down = "time" if "time" in tables[0] else "depth"
-            columns = [table.numbers([down, speed], ["x"]) for table in tables]
+            columns = [t.numbers([down, speed, *(["x"] if "x" in t else [])]) for t in tables]
             speeds = np.concatenate([picks[speed] for picks in columns])
             drawn, grid = self._grid(len(tables), 3, (4.2, 4.0) if len(tables) > 1 else (7.5, 4.5))
             for axes, picks, name in zip(grid, columns, names, strict=True):

@@ -86,21 +86,23 @@ class TextTable:
         mark = numbers.decimal_mark(
             (cell for name in names.values() for cell in self.cells[name]), self.delimiter
         )
-        unused = [
-            name
-            for name, cells in self.cells.items()
-            if name not in names.values() and numbers.is_number(cells[0])
-        ]
-        if (
-            unused
-            and any(len(name) <= 2 or suggestion(name, optional) for name in unused)
-            and len(names) < len(required) + len(optional)
-        ):
-            warn(
-                f"{self.name}: the column {unused[0]} is not used; "
-                f"known are {', '.join([*required, *optional][:8])}"
-            )
+        absent = [column for column in optional if column not in names]
+        for name in self.cells:
+            if absent and name not in names.values() and self._may_be(name, absent):
+                known = ", ".join([*required, *optional][:8])
+                warn(f"{self.name}: the column {name} is not used; known are {known}")
+                break
         return {column: self._column(name, mark, gaps) for column, name in names.items()}
+
+    def _may_be(self, name: str, columns: Sequence[str]) -> bool:
+        """Whether a column may be one of these: it has a like name, or measures and not counts."""
+        spellings = [alias for column in columns for alias in (column, *_ALIASES.get(column, ()))]
+        cells = self.cells[name]
+        return numbers.is_number(cells[0]) and (
+            len(name) <= 2
+            or bool(suggestion(name, spellings))
+            or any("." in cell or "," in cell for cell in cells)
+        )
 
     def _column(self, name: str, mark: str | None, gaps: bool) -> Array:
         if self.units[name] not in _UNITS:

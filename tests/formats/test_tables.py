@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 
-from seisflow.core.errors import InputError
+from seisflow.core.errors import InputError, InputWarning
 from seisflow.formats.tables import as_csv, read_table
 from tests.helpers import put
 
@@ -57,6 +57,20 @@ def test_errors_name_the_file_the_line_and_the_cause(text, cause):
     with pytest.raises(InputError) as raised:
         read(text)
     assert re.match(f"t.csv.*{cause}", str(raised.value))
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("Elevaton", "12"), ("RL", "12"), ("Höhe", "12,5"), ("Level", "12.5")]
+)
+def test_a_column_that_may_be_an_absent_one_is_named(name, value):
+    with pytest.warns(InputWarning, match=f"column {name.lower()} is not used"):
+        assert read(f"fldr;stacks;x;{name}\n1;4;2;{value}\n".encode()) == {"fldr": [1], "x": [2]}
+
+
+@pytest.mark.filterwarnings("error")
+def test_other_columns_pass_in_silence():
+    assert read("fldr,x,stacks,file\n1,2,4,a.dat\n") == {"fldr": [1], "x": [2]}
+    assert read("fldr,x,z,gain\n1,2,3,0.5\n") == {"fldr": [1], "x": [2], "z": [3]}
 
 
 def test_a_table_past_the_limit_is_refused():
