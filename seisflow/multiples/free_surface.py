@@ -7,11 +7,15 @@ impulses, B the band that they were deconvolved to, and a their unknown scale. A
 
 with all orders of multiples gone at once. The division by B matters: without it the multiples stay
 in the band's tapers, and are as strong there as a weak target.
+
+A wavelet that is ten degrees or a few percent of its frequency off leaves as much, so a is a smooth
+function of frequency: a `Correction`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,7 +25,7 @@ from seisflow.core.errors import InputError, warn
 from seisflow.core.fourier import fast_length, irfft
 from seisflow.core.parallel import for_each, slices
 from seisflow.core.types import Array
-from seisflow.multiples.marchenko import Operator
+from seisflow.multiples.marchenko import Operator, l1_over_l2
 from seisflow.signal.filters import band
 
 #: The traces are damped by e to this power over their length, so that multiples do not wrap round.
@@ -30,14 +34,14 @@ _DECAY = 2.5
 _WATER_LEVEL = 0.01
 #: Frequencies solved together, which bounds the copies in memory.
 _FREQUENCIES = 16
-#: Shots that the first estimates are fitted to, which is plenty for two unknowns.
+#: Shots that the first estimates are fitted to, which is plenty for so few unknowns.
 _FITTED_SHOTS = 3
 #: As a share of the records' mean power: what is quieter than this counts as silent.
 _SILENT = 0.003
 #: Rounds of reweighting. The weights only choose the quiet places, and need not converge.
 _REWEIGHTINGS = 3
 #: Trial errors of time zero, in periods of the band's middle.
-_DELAYS = np.arange(-32, 33) / 16
+_DELAYS = np.arange(-16, 17) / 8
 #: In those periods: a smaller error may be the bias of the fit.
 _HARMLESS_DELAY = 0.1
 #: Another time zero must lower the cost this many times as much, or it may be fitting primaries.
@@ -46,9 +50,81 @@ _DELAY_FACTOR = 1.3
 _FACTORS = 1.15 ** np.arange(-2, 18)
 #: A fall in the cost under this, which is 0.4 dB, is what chance gives on multiple-free data.
 _LEAST_FALL = 0.1
-#: The rough scale is refined between these multiples of it, to this share.
-_BRACKET = (0.75, 1.2)
-_TOLERANCE = 0.004
+#: Changes of a correction are in nepers and radians. Its slopes are taken over this much.
+_PROBE = 0.02
+#: The most that one step may change it, since it is only so far that those slopes hold.
+_LONGEST_STEP = 0.15
+#: The most steps of each fit. Four or five are usual.
+_STEPS = 8
+#: A fit ends at a step this short.
+_TOLERANCE = 0.01
+#: The quietest scale is up to 20% too high, where Marchenko may diverge, so it is first lowered.
+_BACK_OFF = 0.1
+#: A given scale and wavelet may be this far from the quietest, which is twice that one's own error.
+_AGREEMENT = 0.2
+
+
+@dataclass(frozen=True)
+class Correction:
+    """What the records must be multiplied by, at the frequency f, to be a true response.
+
+    That is `scale` exp(`tilt` (u^2 - 1) + i `phase` + i `advance` (u - 1)), with u = f / `middle`.
+    The ratio of two Ricker wavelets' spectra has just such a tilt.
+    """
+
+    middle: float
+    scale: float
+    tilt: float = 0.0
+    phase: float = 0.0
+    advance: float = 0.0
+
+    def shape(self, frequencies: Array) -> Array:
+        """The spectrum, without the scale."""
+        u = frequencies / self.middle
+        exponent = self.tilt * (u**2 - 1) + 1j * (self.phase + self.advance * (u - 1))
+        return np.exp(exponent).astype(np.complex64)
+
+    def moved(self, step: Array) -> Correction:
+        """With changes to the scale's logarithm, the tilt, the phase and perhaps the advance."""
+        gain, tilt, phase, advance = np.pad(step, (0, 4 - len(step))).tolist()
+        return Correction(
+            self.middle,
+            self.scale * float(np.exp(gain)),
+            self.tilt + tilt,
+            self.phase + phase,
+            self.advance + advance,
+        )
+
+
+def _descend(
+    start: Correction,
+    unknowns: int,
+    left: Callable[[Correction], Array],
+    best_step: Callable[[Array, Array], Array],
+) -> Correction:
+    """Linearise what a correction has `left`, take the `best_step(left, slopes)`, and repeat."""
+    correction = start
+    for _ in range(_STEPS):
+        here = left(correction)
+        probes = -_PROBE * np.eye(unknowns)
+        slopes = np.array([here - left(correction.moved(probe)) for probe in probes]) / _PROBE
+        step = best_step(here, slopes)
+        longest = np.abs(step).max()
+        correction = correction.moved(step * _LONGEST_STEP / max(longest, _LONGEST_STEP))
+        if longest < _TOLERANCE:
+            break
+    return correction
+
+
+def _sparsest_step(left: Array, slopes: Array) -> Array:
+    from scipy.optimize import minimize
+
+    return minimize(
+        lambda step: l1_over_l2(left + step @ slopes),
+        np.zeros(len(slopes)),
+        method="Powell",
+        bounds=[(-_LONGEST_STEP, _LONGEST_STEP)] * len(slopes),
+    ).x
 
 
 class FreeSurface:
@@ -60,7 +136,8 @@ class FreeSurface:
     def __init__(self, records: Array, axis: Axis, dx: float, corners: tuple[float, ...]) -> None:
         self._axis = axis
         self._length = fast_length(3 * axis.n // 2)
-        self._period = 2 / (corners[1] + corners[2])
+        self.middle = (corners[1] + corners[2]) / 2
+        self._period = 1 / self.middle
         self._size = float(np.abs(records).max()) * axis.step * dx
         decay = np.exp(-_DECAY * np.arange(axis.n, dtype=np.float32) / axis.n)
         damped = records * (decay / self._size)
@@ -78,40 +155,55 @@ class FreeSurface:
         self._receivers = slice(count // 5, count - count // 5)
         self._fitted = records[self._shots, self._receivers].astype(float) / self._size
 
-    def response(self, scale: float) -> Array:
-        """The records without their surface multiples, times `scale`."""
-        factor = scale * self._size
-        return np.float32(factor) * self._in_time(self._primaries(factor, self._spectra))
+    def response(self, correction: Correction) -> Array:
+        """The corrected records without their surface multiples."""
+        primaries = self._primaries(correction, self._spectra)
+        primaries *= self._factors(correction)
+        return self._in_time(primaries)
 
-    def best_scale(self, cost: Callable[[Array], float]) -> float:
-        """The scale whose `response` costs least, near that which leaves the records quietest.
+    def best_correction(self, isolated: Callable[[Correction], Array]) -> Correction:
+        """The correction whose `isolated` samples are sparsest, near that which is quietest.
 
         Quiet alone is several percent off, since surface multiples can cancel internal ones.
-        The scale is negative for records of the other polarity.
+        The scale is negative for records of the other polarity. Raises InputError if time zero is
+        wrong, if no multiples are found, or if `isolated` does.
         """
-        from scipy.optimize import minimize_scalar
+        return _descend(self._rough_correction(), 4, isolated, _sparsest_step)
 
-        rough = self._quietest_factor() / self._size
-        best = minimize_scalar(
-            lambda share: cost(self.response(share * rough)),
-            bounds=_BRACKET,
-            options={"xatol": _TOLERANCE},
-        )
-        if min(abs(best.x - end) for end in _BRACKET) < 3 * _TOLERANCE:
+    def check(self, scale: float) -> None:
+        """Warn if the multiples that this scale predicts are not those of the records."""
+        try:
+            rough = self._rough_correction()
+        except InputError as error:
+            warn(str(error))
+            return
+        if max(abs(scale / rough.scale - 1), abs(rough.phase), abs(rough.tilt)) > _AGREEMENT:
             warn(
-                "surface and internal multiples disagree on the scale, so some will be left; "
-                "lower the noise, check the wavelet, or give --scale"
+                f"surface multiples cancel best at a scale near {rough.scale:.2g}, with the phase "
+                f"turned by {np.degrees(rough.phase):.0f} degrees, so some will be left; "
+                "check the wavelet, or use --scale auto"
             )
-            return rough
-        return float(best.x * rough)
+
+    def _rough_correction(self) -> Correction:
+        # Quiet would take an advance that turns primaries against multiples, so it is not offered.
+        quietest = _descend(self._first_guess(), 3, self._fitted_primaries, self._quietest_step)
+        return quietest.moved(np.array([-_BACK_OFF]))
+
+    def _factors(self, correction: Correction) -> Array:
+        shape = correction.shape(self._frequencies)[:, None, None]
+        return np.float32(correction.scale * self._size) * shape
+
+    def _fitted_primaries(self, correction: Correction) -> Array:
+        primaries = self._primaries(correction, self._spectra[..., self._shots])
+        return self._in_time(primaries[:, self._receivers])
 
     def _in_time(self, spectra: Array) -> Array:
         """From (frequency, receiver, source) to (source, receiver, time)."""
         return irfft(spectra.T, self._length)[..., : self._axis.n] * self._gain
 
-    def _primaries(self, factor: float, fields: Array) -> Array:
+    def _primaries(self, correction: Correction, fields: Array) -> Array:
         identity = np.eye(self._spectra.shape[1], dtype=np.complex64)
-        bounce = np.float32(factor) * self._bounce
+        bounce = self._factors(correction) * self._bounce
         out = np.empty(fields.shape, np.complex64)
 
         def solve(part: slice) -> None:
@@ -129,25 +221,29 @@ class FreeSurface:
         """The mean logarithm of local power: low where traces are quiet between their events."""
         return float(np.mean(np.log(self._local_power(traces))[self._fitted != 0]))
 
-    def _first_order_fit(self, predicted: Array) -> tuple[float, float]:
-        """The factor at which `predicted` best cancels the multiples, and the loudness left."""
-        left = self._fitted
+    def _quietest_step(self, traces: Array, slopes: Array) -> Array:
+        """How much of each of `slopes` to add to `traces`, by reweighted least squares."""
+        columns = slopes.reshape(len(slopes), -1)
+        left = traces
         for _ in range(_REWEIGHTINGS):
-            weighted = predicted * (self._fitted != 0) / self._local_power(left)
-            factor = -np.vdot(weighted, self._fitted) / (np.vdot(weighted, predicted) or 1)
-            left = self._fitted + factor * predicted
-        return float(factor), self._loudness(left)
+            weighted = columns * ((self._fitted != 0) / self._local_power(left)).ravel()
+            step = -np.linalg.lstsq(weighted @ columns.T, weighted @ traces.ravel(), rcond=None)[0]
+            left = traces + np.tensordot(step, slopes, 1)
+        return step
 
-    def _quietest_factor(self) -> float:
+    def _first_order_fit(self, predicted: Array) -> tuple[complex, float]:
+        """The factor at which these spectra best cancel the multiples, and the loudness left."""
+        parts = np.array([self._in_time(predicted), self._in_time(1j * predicted)])
+        factors = self._quietest_step(self._fitted, parts)
+        return complex(*factors), self._loudness(self._fitted + np.tensordot(factors, parts, 1))
+
+    def _first_guess(self) -> Correction:
         """Raises InputError if time zero is wrong, or if no multiples are found."""
         recorded = self._spectra[..., self._shots]
         predicted = self._bounce * (self._spectra[:, self._receivers] @ recorded)
         delays = _DELAYS * self._period
         advances = np.exp(2j * np.pi * np.outer(delays, self._frequencies)).astype(np.complex64)
-        fits = [
-            self._first_order_fit(self._in_time(predicted * advance[:, None, None]))
-            for advance in advances
-        ]
+        fits = [self._first_order_fit(predicted * advance[:, None, None]) for advance in advances]
         before = self._loudness(self._fitted)
         falls = before - np.array([loudness for _, loudness in fits])
         on_time = len(delays) // 2
@@ -157,18 +253,21 @@ class FreeSurface:
             raise InputError(
                 f"surface multiples fit best if the records are {abs(delays[best]):.2g} s "
                 f"{'late' if delays[best] > 0 else 'early'}; "
-                "check sf-decon's --time-zero and --phase, or if they hold no such multiples, "
-                "leave out --free-surface"
+                "check sf-decon's --time-zero, or if they hold no such multiples, leave out "
+                "--free-surface; if shallow reflections are muted, use --predictive"
             )
 
-        factors = fits[on_time][0] * _FACTORS
-        left = [
-            self._loudness(self._in_time(self._primaries(factor, recorded)[:, self._receivers]))
-            for factor in factors
-        ]
+        factor = fits[on_time][0] / self._size
+        polarity = -1 if factor.real < 0 else 1
+        first = Correction(
+            self.middle, polarity * abs(factor), phase=float(np.angle(polarity * factor))
+        )
+        trials = [replace(first, scale=first.scale * float(each)) for each in _FACTORS]
+        left = [self._loudness(self._fitted_primaries(trial)) for trial in trials]
         if not before - min(left) > _LEAST_FALL:
             raise InputError(
                 "no scale makes surface multiples cancel; check time zero, or if they are "
-                "already removed or their primaries are muted, leave out --free-surface"
+                "already removed, leave out --free-surface; if their primaries are muted, "
+                "use --predictive"
             )
-        return float(factors[np.argmin(left)])
+        return trials[np.argmin(left)]

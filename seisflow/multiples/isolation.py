@@ -10,8 +10,9 @@ from seisflow.core.axis import Axis
 from seisflow.core.errors import InputError, warn
 from seisflow.core.fourier import dominant_frequency, occupied_band
 from seisflow.core.types import Array
-from seisflow.multiples.free_surface import FreeSurface
+from seisflow.multiples.free_surface import Correction, FreeSurface
 from seisflow.multiples.marchenko import Isolation, Isolator, Settings
+from seisflow.multiples.reverberation import Reverberation
 from seisflow.signal.whitening import flatness
 
 #: A station may lie this share of the spacing off the grid.
@@ -31,8 +32,8 @@ _SAFE_STRENGTH = 0.3
 _WEAK = 0.02
 #: A last update over this share of the first estimate, and ten tolerances, has not converged.
 _UNCONVERGED = 0.03
-#: The cost of a scale that diverges: above any clutter, but finite, as Brent's method needs.
-_DIVERGENT = 1e6
+#: In dB. On exact records with no multiples, a prediction filter takes off up to 1.7 by chance.
+_PREDICTABLE = 2.0
 
 
 def regular_grid(source_x: Array, receiver_x: Array) -> tuple[Array, Array]:
@@ -64,8 +65,11 @@ def highest_frequency(gather: Array, dt: float) -> float:
     return _BAND_MARGIN * occupied_band(gather, dt, _POWER_LEFT_OUT)[1]
 
 
-def check_prepared(response: Array, axis: Axis, pulse: float) -> None:
-    """Refuse a response (source, receiver, time) with direct waves, and warn of a wavelet."""
+def check_prepared(response: Array, axis: Axis, pulse: float, flat: bool = True) -> None:
+    """Refuse a response (source, receiver, time) with direct waves.
+
+    If its spectrum should be `flat`, warn of a wavelet.
+    """
     near = response[np.arange(len(response)), np.arange(len(response))].astype(float)
     if not near.any():
         raise InputError("the zero-offset traces are dead; fill them in with sf-regularise")
@@ -74,7 +78,7 @@ def check_prepared(response: Array, axis: Axis, pulse: float) -> None:
             "the traces are strongest at time zero; "
             "remove direct and surface waves with sf-mute or sf-surfsub"
         )
-    if flatness(response[len(response) // 2], axis.step) < _FLAT:
+    if flat and flatness(response[len(response) // 2], axis.step) < _FLAT:
         warn(
             "the spectrum is not flat, so multiples will be left; "
             "take the wavelet out with sf-decon"
@@ -100,10 +104,11 @@ class TargetResponse:
         self.updates: list[tuple[float, int, float]] = []
         self._axis = axis
         self._x = x
+        self._dx = x[1] - x[0]
         self._reflection_times = reflection_times
         self._settings = settings
 
-    def _isolator(self, depth: float) -> Isolator:
+    def _two_way(self, depth: float) -> Array:
         x = self._x
         midpoints = (x[:, None] + x) / 2
         distances = np.abs(x[:, None] - x)
@@ -114,8 +119,10 @@ class TargetResponse:
                 f"a depth of {depth:g} m is at {times.min():.3g} s, and must lie between "
                 f"{earliest:.3g} s and the record's end"
             )
-        times = times.reshape(len(x), -1)
-        return Isolator(self.response, self._axis, x[1] - x[0], times, self._settings)
+        return times.reshape(len(x), -1)
+
+    def _isolator(self, depth: float) -> Isolator:
+        return Isolator(self.response, self._axis, self._dx, self._two_way(depth), self._settings)
 
     def best_scale(self, depth: float) -> float:
         """The factor at which multiples above `depth` cancel best, or with a warning a low one."""
@@ -131,22 +138,54 @@ class TargetResponse:
 
     def remove_surface(
         self, corners: tuple[float, ...], scale: float | None, depth: float
-    ) -> float:
-        """Take the surface multiples out of `response`, scale it, and return that scale.
+    ) -> Correction:
+        """Take the surface multiples out of `response`, correct it, and return that correction.
 
         `corners` are its band in Hz. With no `scale`, it is the one at which these multiples and
-        the internal ones above `depth` together cancel best.
+        the internal ones above `depth` together cancel best. Warns if they do not.
         """
-        surface = FreeSurface(self.response, self._axis, self._x[1] - self._x[0], corners)
+        surface = FreeSurface(self.response, self._axis, self._dx, corners)
 
-        def cost(response: Array) -> float:
-            self.response = response
-            return min(self._isolator(depth).clutter(), _DIVERGENT)
+        def isolated(correction: Correction) -> Array:
+            self.response = surface.response(correction)
+            return self._isolator(depth).sample(correction.shape)
 
         if scale is None:
-            scale = surface.best_scale(cost)
-        self.response = surface.response(scale)
-        return scale
+            correction = surface.best_correction(isolated)
+        else:
+            surface.check(scale)
+            correction = Correction(surface.middle, scale)
+        self.response = surface.response(correction)
+        below = self._isolator(depth).isolate(keep_below=True).response
+        fall = self._reverberation(below, depth).fit().fall
+        if fall > _PREDICTABLE:
+            warn(
+                f"multiples are left below {depth:g} m (predicting them takes off {fall:.1f} dB), "
+                "so the result is unreliable; check the wavelet and the scale, or if shallow "
+                "reflections are muted or missing, use --predictive on unmuted records"
+            )
+        return correction
+
+    def _reverberation(self, records: Array, depth: float) -> Reverberation:
+        times = self._two_way(depth)
+        velocity = 2 * depth / float(np.median(np.diag(times)))
+        return Reverberation(records, self._axis, self._dx, times, velocity, self._settings)
+
+    def strip_by_prediction(self, depth: float) -> None:
+        """Remove the free surface and the overburden of `depth`, by the multiples they make."""
+        overburden = self._reverberation(self.response, depth)
+        prediction = overburden.fit()
+        if prediction.fall < _PREDICTABLE:
+            warn(
+                f"predicting the overburden's multiples takes off only {prediction.fall:.1f} dB, "
+                "so the filter may be fitting primaries; lower the noise, or if the multiples are "
+                "weak, use sf-mute instead"
+            )
+        self.response = overburden.removed(prediction.coefficients)
+        self._record(depth, prediction.updates)
+
+    def _record(self, depth: float, updates: list[float]) -> None:
+        self.updates += [(depth, number, update) for number, update in enumerate(updates, 1)]
 
     def strip(self, depth: float, keep_below: bool) -> Isolation:
         """Remove the overburden of `depth` from `response`, or else its underburden."""
@@ -158,7 +197,7 @@ class TargetResponse:
             )
         result = isolator.isolate(keep_below)
         self.response = result.response
-        self.updates += [(depth, number, update) for number, update in enumerate(result.updates, 1)]
+        self._record(depth, result.updates)
         if result.updates and result.updates[-1] > max(10 * self._settings.tolerance, _UNCONVERGED):
             warn(
                 f"at {depth:g} m the last update is still {result.updates[-1]:.2g} of the "

@@ -291,21 +291,29 @@ class Isolator:
         self.short.spectra = short_spectra
         return None if share is None else greatest * share
 
-    def clutter(self) -> float:
-        """How far from sparse all below the focal depth is once isolated; infinite if diverging."""
-        return self._clutter(self._full())
+    def sample(self, divisor: Callable[[Array], Array]) -> Array:
+        """Some samples of all below the focal depth, once isolated and divided by a spectrum.
+
+        `divisor` takes frequencies in Hz. Raises InputError if the iteration diverges.
+        """
+        full = self._full()
+        frequencies = np.fft.rfftfreq(full.length, self.axis.step)[: full.count]
+        return self._sample(full, divisor(frequencies)[:, None, None])
 
     def _clutter(self, full: Operator) -> float:
+        try:
+            return l1_over_l2(self._sample(full))
+        except InputError:
+            return np.inf
+
+    def _sample(self, full: Operator, divisor: Array | float = 1.0) -> Array:
         count = len(self.response)
         # Three focal points about the line's middle, each with a tenth of the line to either side.
         aperture = count // 10
         columns = np.unique(count // 2 + np.array([-1, 0, 1]) * aperture)
         offsets = np.arange(-aperture, aperture + 1)
-        try:
-            isolated = self._flat_layer_response(full, columns, offsets)
-        except InputError:
-            return np.inf
-        return _l1_over_l2(np.abs(isolated) * self._below_focus(full, columns, offsets))
+        isolated = full.in_time(self._flat_layer_response(full, columns, offsets) / divisor)
+        return isolated[self._below_focus(full, columns, offsets)]
 
     def _below_focus(self, full: Operator, columns: Array, offsets: Array) -> Array:
         """Which (time, offset, focal point) are after the focal depth, and clear of the end."""
@@ -315,17 +323,17 @@ class Isolator:
         return (times > first) & (times < last)
 
     def _flat_layer_response(self, full: Operator, columns: Array, offsets: Array) -> Array:
-        """G- / G+ as (time, offset, focal point). Over flat layers MDD is a division in f-k."""
+        """G- / G+ as (frequency, offset, focal point). Over flat layers MDD divides in f-k."""
         focusing = self._lengthened(self._focus(columns, _TRIAL_ITERATIONS), columns, full)
         down, up = (fft(each, 2 * len(self.response), axis=1) for each in focusing.greens(full))
         power = np.abs(down) ** 2
         quotient = up * down.conj() / (power + _TRIAL_WATER_LEVEL * power.max())
-        return full.in_time(fft(quotient, axis=1, inverse=True)[:, offsets])
+        return fft(quotient, axis=1, inverse=True)[:, offsets]
 
 
-def _l1_over_l2(magnitudes: Array) -> float:
+def l1_over_l2(samples: Array) -> float:
     """A measure of sparsity that ignores scale: it is least where the events are fewest."""
-    return float(magnitudes.sum() / (np.linalg.norm(magnitudes) or 1))
+    return float(np.abs(samples).sum() / (np.linalg.norm(samples) or 1))
 
 
 def _clear_minimum(cost: Callable[[float], float]) -> float | None:

@@ -25,13 +25,13 @@ def impulse(times):
     return np.fft.irfft(np.interp(frequencies, BAND, [0, 1, 1, 0]), len(times)) / DT
 
 
-def prepared(*, free=True, zero="0", start=0.0):
+def prepared(*, free=True, zero="0", start=0.0, mute=""):
     """Records with 1% of noise, deconvolved by their wavelet."""
     records = flat_layers(OFFSETS, TIMES + start, causal, OVER + TARGET, free=free)
     records += 0.01 * records.std() * noise(*records.shape)
     put("w.sgy", segy(causal(TIMES), DT))
     decon = f"decon wavelet=w.sgy time-zero={zero} f={CORNERS} water-level=1e-6"
-    return sf(decon, survey(records, X, X, DT, start))
+    return sf(mute + decon, survey(records, X, X, DT, start))
 
 
 def likeness(found, start=0.0):
@@ -65,3 +65,27 @@ def test_a_wrong_time_zero_is_noticed():
 
 def test_records_without_surface_multiples_are_refused():
     assert "leave out --free-surface" in refusal(f"{ISOLATE} scale=auto", prepared(free=False))
+
+
+@pytest.mark.slow
+def test_a_roughly_known_wavelet_is_corrected():
+    records = survey(flat_layers(OFFSETS, TIMES, 19, OVER + TARGET, free=True), X, X, DT)
+    wrong = sf(f"decon ricker=17 phase=40 f={CORNERS}", records)
+    assert likeness(result(f"{ISOLATE} scale=auto report=r.csv", wrong).samples) > 0.95
+    report = table("r.csv")
+    assert report["phase"][0] == pytest.approx(-40, abs=4)
+    # The slope at 20 Hz of the ratio of the two Ricker spectra, each f^2 exp(-f^2 / peak^2).
+    slope = 40 * np.log10(2) * 20**2 * (1 / 19**2 - 1 / 17**2)
+    assert report["tilt"][0] == pytest.approx(slope, abs=0.5)
+
+
+@pytest.mark.slow
+def test_muted_shallow_reflections_are_warned_of():
+    records = prepared(mute="mute top=hyperbola:0.2,1800 taper=0.02 | ")
+    out = result(f"{ISOLATE} scale=auto", records, warns="multiples are left")
+    assert likeness(out.samples) < 0.8
+
+
+def test_a_wrong_scale_is_warned_of():
+    out = result(f"{ISOLATE} scale=0.5", prepared(), warns="cancel best at a scale near")
+    assert likeness(out.samples) < 0.8

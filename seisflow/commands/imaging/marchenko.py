@@ -31,6 +31,7 @@ from seisflow.formats.output import save
 from seisflow.formats.tables import as_csv
 from seisflow.formats.writing import as_segy
 from seisflow.multiples import isolation
+from seisflow.multiples.free_surface import Correction
 from seisflow.multiples.marchenko import Isolation, Settings
 from seisflow.signal.filters import require_below_nyquist
 
@@ -55,12 +56,21 @@ def _fields(
         yield from field.with_headers(ep=number).blocks()
 
 
-def _report(updates: list[tuple[float, int, float]], scale: float) -> Table:
+def _report(updates: list[tuple[float, int, float]], found: dict[str, float]) -> Table:
     return {
         "depth": np.array([depth for depth, _, _ in updates]),
         "iteration": np.array([number for _, number, _ in updates]),
         "update": np.array([update for _, _, update in updates], np.float32),
-        "scale": np.full(len(updates), scale, np.float32),
+        **{name: np.full(len(updates), value, np.float32) for name, value in found.items()},
+    }
+
+
+def _described(correction: Correction) -> dict[str, float]:
+    return {
+        "scale": correction.scale,
+        "phase": float(np.degrees(correction.phase)),
+        "delay": -correction.advance / (2 * np.pi * correction.middle),
+        "tilt": 40 * float(np.log10(2)) * correction.tilt,
     }
 
 
@@ -84,7 +94,15 @@ def _report(updates: list[tuple[float, int, float]], scale: float) -> Table:
     "--free-surface",
     type=Band,
     help="The data still hold their surface multiples, and sf-decon gave them this band. "
-    "Remove those too, in place of sf-srme; they also fix --scale auto and check time zero.",
+    "Remove those too, in place of sf-srme; with --scale auto they also correct the wavelet's "
+    "phase and spectral tilt, and check time zero.",
+)
+@click.option(
+    "--predictive",
+    is_flag=True,
+    help="For land data, whose shallow reflections lie under surface waves. Remove the free "
+    "surface and all above --above by the filter that best predicts their multiples. It needs "
+    "no scale, and takes those layers to be the same along the line.",
 )
 @click.option("--iterations", type=Whole(most=500), default=20, help="The most iterations.")
 @click.option(
@@ -108,7 +126,12 @@ def _report(updates: list[tuple[float, int, float]], scale: float) -> Table:
 @click.option(
     "--greens", type=OutputFile(), help="Write its Green's functions, G+ and G-, in the same way."
 )
-@click.option("--report", type=OutputFile(), help="Write each iteration's update, and the scale.")
+@click.option(
+    "--report",
+    type=OutputFile(),
+    help="Write each iteration's update and the scale; with --free-surface also the wavelet's "
+    "correction, as phase (degrees), delay and tilt (dB an octave) at the band's middle.",
+)
 def marchenko(
     stream: Stream,
     velocity: str,
@@ -124,6 +147,7 @@ def marchenko(
     greens: str | None,
     report: str | None,
     free_surface: tuple[float, ...] | None = None,
+    predictive: bool = False,
 ) -> Stream:
     """Isolate a target: remove the overburden, the underburden or both.
 
@@ -131,7 +155,8 @@ def marchenko(
     times. Choose depths where there is no reflector. The input is the reflection response to
     band-limited unit impulses, such that a sum times dx times dt is the integral. Land data get
     there by sf-surfsub, sf-srme, sf-decon and sf-regularise, and --scale auto. If the wavelet is
-    known and the shallowest reflections are recorded, --free-surface does better than sf-srme.
+    roughly known and the shallowest reflections are recorded, --free-surface does better than
+    sf-srme. If they are not, use --predictive, with no mute and no sf-srme.
 
     Reads: sx, sy, gx, gy.
 
@@ -139,6 +164,10 @@ def marchenko(
     """
     if not (above or below) or (above and below and above >= below):
         raise UsageError("give --above, --below, or both with --above the shallower")
+    if predictive and (not above or free_surface):
+        raise UsageError("--predictive needs --above, and takes the place of --free-surface")
+    if predictive and not below and (focusing or greens):
+        raise UsageError("--predictive gives no --focusing or --greens; leave them out")
     field = read_velocity(velocity, stream)
     stream = stream.require("time").located().seismic()
     traces = stream.collect()
@@ -153,17 +182,24 @@ def marchenko(
 
     middle = response[len(x) // 2]
     pulse = pulse or isolation.half_length(middle, axis.step)
-    isolation.check_prepared(response, axis, pulse)
     fmax = fmax or isolation.highest_frequency(middle, axis.step)
     settings = Settings(pulse, fmax, iterations, tolerance, damping)
     target = isolation.TargetResponse(response, axis, x, field.reflection_times, settings)
     given = None if isinstance(scale, str) else scale
+    if predictive and above:
+        target.strip_by_prediction(above)
+        above = None
+    else:
+        isolation.check_prepared(response, axis, pulse, flat=not free_surface or given is not None)
     if free_surface:
         require_below_nyquist(free_surface[-1], axis)
-        factor = target.remove_surface(free_surface, given, above or below or 0)
+        found = _described(target.remove_surface(free_surface, given, above or below or 0))
     else:
-        factor = target.best_scale(below or above or 0) if given is None else given
-        target.response *= factor
+        if given is None:
+            depth = below or above
+            given = target.best_scale(depth) if depth else 1.0
+        target.response *= given
+        found = {"scale": given}
     if below:
         result = target.strip(below, keep_below=False)
     if above:
@@ -173,5 +209,5 @@ def marchenko(
         if path:
             save(as_segy(stream.with_blocks(_fields(result, names, traces, places))), path)
     if report:
-        save(as_csv(_report(target.updates, factor)), report)
+        save(as_csv(_report(target.updates, found)), report)
     return stream.with_blocks(_in_trace_order(target.response, traces, places).blocks())
