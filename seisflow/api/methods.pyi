@@ -141,10 +141,10 @@ class Commands:
             out: object = None) -> Any:
         """Turn RMS velocity picks into interval velocities."""
     def marchenko(self, /, *, velocity: object, above: object = None, below: object = None,
-            scale: object = "1", free_surface: object = None, iterations: object = 20,
-            tolerance: object = 0.003, pulse: object = None, fmax: object = None,
-            damping: object = 0.001, focusing: object = None, greens: object = None,
-            report: object = None, out: object = None) -> Self:
+            scale: object = "1", free_surface: object = None, predictive: object = False,
+            iterations: object = 20, tolerance: object = 0.003, pulse: object = None,
+            fmax: object = None, damping: object = 0.001, focusing: object = None,
+            greens: object = None, report: object = None, out: object = None) -> Self:
         """Isolate a target: remove the overburden, the underburden or both."""
     def migrate(self, /, *, velocity: object, depth: object = None, zmax: object = None,
             dz: object = None, dx: object = None, xmin: object = None, xmax: object = None,

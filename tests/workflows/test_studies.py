@@ -85,7 +85,9 @@ VERDICTS = {
         ("Recursion does better", "yes"),
         ("From ideal data", "yes"),
         ("land data closer", "yes"),
-        ("helps ghost retrieval", "no"),
+        ("overburden alone", "yes"),
+        ("underburden alone", "no"),
+        ("helps ghost retrieval", "yes"),
     ],
 }
 
