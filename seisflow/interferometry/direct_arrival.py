@@ -40,6 +40,8 @@ _BETTER = 1.5
 _NARROW = 0.1
 #: Velocities that differ by more than this share are those of different kinds of wave.
 _SAME_WAVE = 0.25
+#: In periods: a wave that reaches the furthest receiver sooner is the electrical pulse of the shot.
+_INSTANT = 0.5
 #: In median errors: picks further from the fit are wild. It is three standard deviations.
 _WILD = 4.5
 
@@ -133,6 +135,9 @@ def direct_wave(record: Record, velocity: float | None = None) -> tuple[float, f
     """The velocity (m/s) and delay (s) of the strongest wave that leaves the source, if any."""
     distances = np.linalg.norm(record.receivers - record.sources, axis=1)
     times = _strongest_line(record, distances, velocity)
+    if times is not None and not velocity and _is_crosstalk(record, distances, times):
+        record = _without_crosstalk(record)
+        times = _strongest_line(record, distances, velocity)
     if times is None:
         return None
     for _ in range(3):
@@ -141,6 +146,20 @@ def direct_wave(record: Record, velocity: float | None = None) -> tuple[float, f
     if slowness > 0 and _leaves_source(record, distances, times):
         return float(1 / slowness), float(delay)
     return None
+
+
+def _is_crosstalk(record: Record, distances: Array, times: Array) -> bool:
+    """Whether the wave near these times is at all receivers at once, as no elastic one is."""
+    slowness = _fitted_line(record, distances, times, None)[0]
+    return bool(slowness * distances.max() < _INSTANT * record.period)
+
+
+def _without_crosstalk(record: Record) -> Record:
+    """Less what is the same on all the traces of a shot."""
+    samples = record.samples.copy()
+    for rows in record.shots:
+        samples[rows] -= np.median(samples[rows], axis=0)
+    return replace(record, samples=samples)
 
 
 def _trial_slownesses(record: Record, distances: Array) -> Array:
