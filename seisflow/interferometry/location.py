@@ -17,6 +17,7 @@ from seisflow.core.errors import InputError
 from seisflow.core.fourier import fast_length, irfft, rfft
 from seisflow.core.types import Array
 from seisflow.interferometry.search_space import Space
+from seisflow.interferometry.smooth_medium import Medium
 
 #: Correlations are oversampled by this factor, so that a parabola fits their peak closely.
 _FINER = 8
@@ -35,7 +36,7 @@ _TUKEY_LIMIT = 4.685
 #: The standard deviation of Gaussian errors over their median absolute value.
 _SIGMA_PER_MAD = 1.4826
 #: In standard deviations: half the width of a Gaussian's 95% interval.
-_Z95 = 1.96
+Z95 = 1.96
 #: Two degrees, in radians. Rays that fan out by less are as good as parallel.
 _LEAST_FAN = 0.035
 #: The picks that the grid search uses, at most: it has only to find the right valley.
@@ -160,7 +161,7 @@ class Location:
         """The same picks explained by another point, with bounds that include this one."""
         times = np.linalg.norm(self.picks.receivers - position, axis=1) / self.velocity
         residuals = _centred(self.picks.lags - times, self.picks.lines)
-        sigma = (position - self.position) / _Z95
+        sigma = (position - self.position) / Z95
         covariance = self.covariance + np.outer(sigma, sigma)
         return replace(
             self, position=position, covariance=covariance, calculated=self.picks.lags - residuals
@@ -208,7 +209,7 @@ def _covariance(jacobian: Array, residuals: Array, weights: Array, lines: int) -
         (jacobian.T * slopes) @ jacobian, 1e-14
     )
     freedom = max(1, np.sum(weights > 0) - jacobian.shape[1] - lines)
-    inflation = np.sum(weights > 0) / freedom * (stdtrit(freedom, 0.975) / _Z95) ** 2
+    inflation = np.sum(weights > 0) / freedom * (stdtrit(freedom, 0.975) / Z95) ** 2
     return sandwich(influence) * inflation
 
 
@@ -218,6 +219,16 @@ def refine(picks: LagPicks, space: Space, start: Array, velocity: float, solve: 
     if space.excludes(found.position):
         return _descend(picks, space, space.mirrored(found.position), found.velocity, solve)
     return found
+
+
+def refine_in(medium: Medium, picks: LagPicks, space: Space, start: Array) -> Location:
+    """The best fit near `start`, for which the lags are reduced to those of a uniform medium."""
+    velocity = float(medium.at(start))
+    uniform = Medium(velocity).times(start, picks.receivers)
+    excess = medium.times(start, picks.receivers) - uniform
+    excess -= excess[picks.virtual][picks.lines]
+    found = refine(replace(picks, lags=picks.lags - excess), space, start, velocity, False)
+    return replace(found, velocity_sigma=medium.sigma_at(start))
 
 
 def _biweights(residuals: Array, period: float) -> Array:

@@ -6,10 +6,7 @@ import numpy as np
 
 from seisflow.core.table import Table
 from seisflow.core.types import Array
-from seisflow.interferometry.location import Location
-
-#: 95% of a normal distribution lies within this many standard deviations.
-_SIGMAS_95 = 1.96
+from seisflow.interferometry.location import Z95, Location
 
 
 def _positions(found: list[Location]) -> Array:
@@ -22,16 +19,14 @@ def location_table(found: list[Location]) -> Table:
     sigmas = np.sqrt(np.maximum(np.einsum("ijj->ij", covariances), 0))
     table = dict(zip("xyz", _positions(found).T.round(9), strict=True))
     for name, sigma in zip("xyz", sigmas.T, strict=True):
-        table[f"{name}_95"] = (_SIGMAS_95 * sigma).astype(np.float32)
+        table[f"{name}_95"] = (Z95 * sigma).astype(np.float32)
     table["misfit"] = np.array([each.misfit for each in found], np.float32)
     with np.errstate(invalid="ignore", divide="ignore"):
         for axis, name in ((1, "xy"), (2, "xz")):
             correlation = covariances[:, 0, axis] / sigmas[:, 0] / sigmas[:, axis]
             table[f"{name}_correlation"] = np.nan_to_num(correlation).round(4)
     table["velocity"] = np.array([each.velocity for each in found], np.float32)
-    table["velocity_95"] = np.array(
-        [_SIGMAS_95 * each.velocity_sigma for each in found], np.float32
-    )
+    table["velocity_95"] = np.array([Z95 * each.velocity_sigma for each in found], np.float32)
     table["outliers"] = np.array([np.sum(~each.used) for each in found], int)
     table["ambiguity"] = np.array([each.ambiguity for each in found], object)
     return table

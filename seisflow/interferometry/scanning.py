@@ -3,7 +3,8 @@
 A diffraction stack sums the record along the times that a scatterer at each point would give. The
 strongest is isolated, located by the inversion of Kaslilar et al. (2014) in `location`, and
 subtracted, until only noise is left. Each is then located again with all the others subtracted,
-and last with the delay of its scattering, as `scattering` fits it.
+and last with the delay of its scattering, as `scattering` fits it. A weak one must survive
+backward elimination: it goes back into the record, and the strong ones take all they can of it.
 """
 
 from __future__ import annotations
@@ -20,7 +21,8 @@ from seisflow.core.parallel import ordered_map, slices
 from seisflow.core.types import Array
 from seisflow.interferometry.direct_arrival import DirectWave, direct_part, measure_direct
 from seisflow.interferometry.direct_arrival import direct_wave as direct_wave
-from seisflow.interferometry.location import LagPicks, Location, lags, refine
+from seisflow.interferometry.location import LagPicks, Location, lags, refine_in
+from seisflow.interferometry.location_bounds import with_model_errors
 from seisflow.interferometry.moveout_stack import (
     HALF_WINDOW,
     SAMPLES_PER_PERIOD,
@@ -30,7 +32,7 @@ from seisflow.interferometry.moveout_stack import (
     padded_analytic,
     stack_energy,
 )
-from seisflow.interferometry.scattering import Pattern
+from seisflow.interferometry.scattering import Pattern, PatternFit
 from seisflow.interferometry.search_space import Space
 from seisflow.interferometry.smooth_medium import Medium
 
@@ -38,31 +40,37 @@ from seisflow.interferometry.smooth_medium import Medium
 _LONGEST = 12 * SAMPLES_PER_PERIOD
 #: An arrival with less than this share of the strongest one's amplitude is taken for its remains.
 _FAINTEST = 0.1
+#: One with less than this share may be a strong one's quadrupole, or have been scattered twice.
+_DOUBTFUL = 0.25
+#: In wavelengths: a scatterer's higher terms would take part of a neighbour's wave this near.
+_CROWDED = 2
 #: A delay must raise the best stack's energy by this factor, since one of several tried will
 #: raise it a little by chance.
 _CLEARLY = 1.2
 #: A semblance that the remains of other arrivals do not reach, however coherent they are.
 _SURE_SEMBLANCE = 0.3
-#: Grid points, which bounds the time of a stack. A wider search gets a coarser grid.
-_MOST_CELLS = 400_000
 #: Grid points times traces that are stacked at once: 1 MB, which a cache holds.
 _BLOCK = 2**17
 #: Grid points times traces whose times are kept between stacks: 64 MB.
 _MOST_KEPT = 2**24
-#: Passes over all the scatterers, since each fit gains from the better subtraction of the others.
-_SWEEPS = 3
-#: The share of a Gauss-Newton step taken, since whole ones overshoot along the incident ray.
-_STEP_SHARE = 0.7
 
 
 @dataclass(frozen=True)
 class _Arrival:
-    """`timed` is where the lags alone put it, if a dipole's fit has moved it from there."""
+    """`location` is from the lags alone, and `fit` from the dipole if there is one.
+
+    `point` says that the arrival was seen to be the same in all directions.
+    """
 
     location: Location
     times: Array
     traces: Array
-    timed: Location | None = None
+    fit: PatternFit | None = None
+    point: bool = False
+
+    @property
+    def position(self) -> Array:
+        return (self.fit or self.location).position
 
 
 class _Scanner:
@@ -82,10 +90,10 @@ class _Scanner:
         self.space = Space.around(stations, buried)
         self.wavelength = medium.velocity * record.period
         if box is None:
-            self.grid = self._search_grid(stations)
+            self.grid = self.space.search_grid(stations, self.wavelength, len(self.lines) == 1)
         else:
             self.space = self.space.facing(box)
-            self.grid = self._box_grid(box)
+            self.grid = self.space.box_grid(box, self.wavelength)
         self.threshold = detection_threshold(len(self.grid), len(self.lines))
         both = np.concatenate([record.sources, record.receivers])
         self.stations, numbers = np.unique(both, axis=0, return_inverse=True)
@@ -103,33 +111,6 @@ class _Scanner:
             self._refit_direct()
             after = record.axis.values - direct.times[:, None]
             self.mute = ramp(after - 0.5 * record.period, 0.6 * record.period).astype(np.float32)
-
-    def _step(self, lengths: Array) -> float:
-        """A quarter of a wavelength, unless a box of these lengths would have too many points."""
-        return max(self.wavelength / 4, (np.prod(lengths) / _MOST_CELLS) ** (1 / len(lengths)))
-
-    def _box_grid(self, box: Array) -> Array:
-        lengths = np.ptp(self.space.spans(box), axis=1)
-        step = max(self._step(lengths), lengths.max() / _MOST_CELLS**0.5)
-        if step > self.wavelength:
-            raise InputError("the box is too many wavelengths across to search; make it smaller")
-        grid = self.space.grid_in(box, step)
-        if not len(grid):
-            raise InputError(
-                "the box holds no point that these stations can locate; "
-                "give it in metres, with the line inside it if the search is under one line"
-            )
-        return grid
-
-    def _search_grid(self, stations: Array) -> Array:
-        """Points a quarter of a wavelength apart, around the stations and well to their sides."""
-        space = self.space
-        extent = np.abs((stations - space.origin) @ space.axes.T).max(axis=0)
-        aperture = extent + 0.1 * space.size
-        if len(self.lines) == 1:
-            aperture[0] += 0.4 * space.size
-        aperture[1:] = np.maximum(aperture[1:], 0.6 * space.size)
-        return space.grid(aperture, self._step(2 * aperture))
 
     def _refit_direct(self) -> None:
         """Arrivals that run beside the direct wave sway its estimate until they are subtracted."""
@@ -208,63 +189,43 @@ class _Scanner:
             )
         return LagPicks.join(parts)
 
-    def _refined(self, picks: LagPicks, position: Array) -> Location:
-        """The inversion, for which the lags are reduced to those of a uniform medium."""
-        velocity = float(self.medium.at(position))
-        uniform = Medium(velocity).times(position, picks.receivers)
-        excess = self.medium.times(position, picks.receivers) - uniform
-        excess -= excess[picks.virtual][picks.lines]
-        reduced = replace(picks, lags=picks.lags - excess)
-        return refine(reduced, self.space, position, velocity, False)
-
-    def _with_velocity_error(self, location: Location) -> Location:
-        """With bounds that include how far the medium's own error could move it."""
-        picks = location.picks
-        rays = location.position - picks.receivers
-        slopes = ratio(rays, np.linalg.norm(rays, axis=1, keepdims=True)) / location.velocity
-        by_medium = self.medium.derivatives(location.position, picks.receivers)
-        columns = np.hstack([slopes @ self.space.axes.T, by_medium])
-        for rows in groups(picks.lines):
-            columns[rows] -= columns[rows].mean(axis=0)
-        count = len(self.space.axes)
-        moves = self.space.axes.T @ np.linalg.pinv(columns[:, :count]) @ columns[:, count:]
-        return replace(
-            location,
-            covariance=location.covariance + moves @ self.medium.covariance @ moves.T,
-            velocity_sigma=self.medium.sigma_at(location.position),
-        )
-
-    def _with_pattern(self, arrival: _Arrival) -> _Arrival:
-        """The arrival, which the residual holds, as a monopole and a dipole if it is one."""
-        timed = arrival.timed or arrival.location
-        position = arrival.location.position
+    def _with_pattern(self, arrival: _Arrival, quadrupoles: bool = True) -> _Arrival:
+        """The arrival, which the residual holds, as multipoles if it has a dipole."""
+        position = arrival.position
         for _ in range(2):
             times = self._times(position[None])[0]
-            pattern = Pattern(self.record, position, self.medium.velocity, self._unmuted(times))
+            pattern = Pattern(self.record, position, self.medium, self._unmuted(times))
             windows = self._whole(self.residual, times)
-            if not pattern.describes(windows):
-                return arrival
+            if not pattern.has_dipole(windows):
+                return replace(arrival, point=pattern.is_point(windows))
             fit = pattern.fit(windows, self.space.axes)
-            position = position + _STEP_SHARE * fit.step
-        if np.linalg.norm(position - timed.position) > self.wavelength / 2:
+            position = fit.position
+        if np.linalg.norm(position - arrival.location.position) > self.wavelength / 2:
             return arrival
-        # The terms past the dipole are taken to move it by less than the dipole did.
-        location = replace(timed, covariance=fit.covariance).moved_to(position)
-        traces = self.record.placed(pattern.modelled(windows), times)
-        return _Arrival(location, times, traces, timed)
+        traces = self.record.placed(pattern.primary(windows, quadrupoles), times)
+        return _Arrival(arrival.location, times, traces, fit)
 
-    def _isolated(self, samples: Array, position: Array) -> _Arrival:
+    def _with_multiples(self, arrival: _Arrival) -> _Arrival:
+        """With what the scatterer radiates later, if it is seen from enough directions to tell."""
+        if not arrival.fit:
+            return arrival
+        every = np.ones(len(arrival.times), bool)
+        pattern = Pattern(self.record, arrival.position, self.medium, every)
+        later = pattern.multiples((self.residual - arrival.traces) * self.mute, arrival.times)
+        return replace(arrival, traces=arrival.traces + later * self.mute)
+
+    def _isolated(self, position: Array) -> _Arrival:
         """Locate the arrival near `position`, and model its waveform."""
         for _ in range(2):
-            picks = self._picks(samples, self._times(position[None])[0])
-            location = self._refined(picks, position)
+            picks = self._picks(self.residual, self._times(position[None])[0])
+            location = refine_in(self.medium, picks, self.space, position)
             # The stack has fixed the range, which the lags of a short line leave loose.
             if np.linalg.norm(location.position - position) > self.wavelength:
                 location = location.moved_to(position)
             position = location.position
         times = self._times(position[None])[0]
         radius = max(2, len(times) // len(self.lines) // 12)
-        windows = self._modelled(self._whole(samples * self.mute, times), radius)
+        windows = self._modelled(self._whole(self.residual * self.mute, times), radius)
         return _Arrival(location, times, self.record.placed(windows, times))
 
     def _subtract(self, arrival: _Arrival, sign: int = 1) -> None:
@@ -294,11 +255,26 @@ class _Scanner:
         energy, significance = self._stacks()
         energy[significance < self.threshold] = 0
         for arrival in found:
-            distances = np.linalg.norm(self.grid - arrival.location.position, axis=1)
+            distances = np.linalg.norm(self.grid - arrival.position, axis=1)
             energy[distances < self.wavelength / 2] = 0
         return self.grid[np.argmax(energy)], float(energy.max())
 
     def scan(self, most: int) -> list[Location]:
+        found, strongest = self._detected(most)
+        found = self._sweep(found, strongest)
+        if found:
+            self._calibrate_threshold()
+        found = self._eliminate(found, strongest)
+        if any(arrival.fit for arrival in found):
+            # Neighbours take one more sweep to share their waves out.
+            crowded = not all(self._is_apart(each, found, _CROWDED) for each in found)
+            for _ in range(1 + crowded):
+                found = self._sweep(found, strongest, multiples=True)
+        distinct = [each for count, each in enumerate(found) if self._is_apart(each, found[:count])]
+        return [self._location(arrival) for arrival in distinct[:most]]
+
+    def _detected(self, most: int) -> tuple[list[_Arrival], float]:
+        """The arrivals, each subtracted in its turn, and the energy of the first."""
         found: list[_Arrival] = []
         first = 0.0
         distinct = 0
@@ -308,70 +284,98 @@ class _Scanner:
             if energy <= _FAINTEST**2 * first:
                 break
             if not found:
-                self._find_ringing(self._isolated(self.residual, position).times)
-            found.append(self._with_pattern(self._isolated(self.residual, position)))
+                self._find_ringing(self._isolated(position).times)
+            found.append(self._with_pattern(self._isolated(position)))
             self._subtract(found[-1])
             self._refit_direct()
-            distinct += self._is_new(found[-1], found[:-1])
+            distinct += self._is_apart(found[-1], found)
             if distinct == most:
                 break
-        for sweep in range(_SWEEPS):
-            if sweep == 1 and found:
-                self._calibrate_threshold()
-            if sweep < _SWEEPS - 1 or any(arrival.timed for arrival in found):
-                again = (self._again(arrival, first, sweep == 1) for arrival in found)
-                found = [arrival for arrival in again if arrival]
-                self._refit_direct()
-        return [self._with_velocity_error(each.location) for each in self._distinct(found)][:most]
+        return found, first
 
-    def _distinct(self, found: list[_Arrival]) -> list[_Arrival]:
-        """The first arrival from each scatterer."""
-        return [each for number, each in enumerate(found) if self._is_new(each, found[:number])]
+    def _stack_of(self, samples: Array, times: Array) -> Array:
+        """The energy and the significance along these times."""
+        signal = padded_analytic(samples * self.mute)
+        return np.ravel(stack_energy(signal, self.record.axis, times[None], self.lines))
 
-    def _again(self, arrival: _Arrival, strongest: float, repick: bool) -> _Arrival | None:
-        """The arrival with all the others subtracted, unless it was only their remains."""
+    def _eliminate(self, found: list[_Arrival], strongest: float) -> list[_Arrival]:
+        """The strong arrivals, and the weak ones that their multipoles and multiples leave."""
+        strong: list[_Arrival] = []
+        weak: list[_Arrival] = []
+        for arrival in found:
+            energy = self._stack_of(self.residual + arrival.traces, arrival.times)[0]
+            (weak if energy < _DOUBTFUL**2 * strongest else strong).append(arrival)
+        for arrival in weak:
+            self._subtract(arrival, -1)
+        strong = self._sweep(strong, strongest, multiples=True)
+        restored = [replace(arrival, traces=np.zeros_like(self.residual)) for arrival in weak]
+        return strong + self._sweep(restored, strongest)
+
+    def _sweep(
+        self, found: list[_Arrival], strongest: float, multiples: bool = False
+    ) -> list[_Arrival]:
+        """Each arrival again with all the others subtracted, unless it was only their remains."""
+        kept = []
+        for old in found:
+            self._subtract(old, -1)
+            energy, significance = self._stack_of(self.residual, old.times)
+            if energy <= _FAINTEST**2 * strongest or significance < self.threshold:
+                continue
+            alone = self._is_apart(old, found, _CROWDED)
+            arrival = self._with_pattern(old, alone) if old.fit else old
+            if arrival.fit is old.fit:
+                arrival = self._with_pattern(self._isolated(old.position), alone)
+            kept.append(self._with_multiples(arrival) if multiples and alone else arrival)
+            self._subtract(kept[-1])
+        if found:
+            self._refit_direct()
+        return kept
+
+    def _is_apart(self, arrival: _Arrival, found: list[_Arrival], wavelengths: float = 0.5) -> bool:
+        """Within half a wavelength of another, it is what was left of that one."""
+        others = (other.position for other in found if other is not arrival)
+        apart = (np.linalg.norm(arrival.position - other) for other in others)
+        return all(distance > wavelengths * self.wavelength for distance in apart)
+
+    def _location(self, arrival: _Arrival) -> Location:
+        if not arrival.fit:
+            return with_model_errors(arrival.location, self.medium, self.space, arrival.point)
         self._subtract(arrival, -1)
-        signal = padded_analytic(self.residual * self.mute)
-        stack = stack_energy(signal, self.record.axis, arrival.times[None], self.lines)
-        energy, significance = np.ravel(stack)
-        if energy <= _FAINTEST**2 * strongest or significance < self.threshold:
-            return None
-        if repick or not arrival.timed:
-            arrival = self._isolated(self.residual, arrival.location.position)
-        arrival = self._with_pattern(arrival)
+        picked = self._isolated(arrival.position).location
         self._subtract(arrival)
-        return arrival
-
-    def _is_new(self, arrival: _Arrival, found: list[_Arrival]) -> bool:
-        """What is left of an arrival can lead back to its scatterer."""
-        apart = (
-            np.linalg.norm(arrival.location.position - other.location.position) for other in found
-        )
-        return all(distance > self.wavelength / 2 for distance in apart)
+        return replace(picked, position=arrival.position, covariance=arrival.fit.covariance)
 
 
-def _medium(record: Record, direct: DirectWave | None, velocity: float | None) -> Medium | None:
+def _medium(
+    record: Record, direct: DirectWave | None, velocity: float | None, sigma: float
+) -> Medium | None:
     """The direct wave's, unless the velocity agrees with it or is that of another kind of wave."""
     if not velocity:
         return direct.medium if direct else None
     if not direct or not direct.is_like(velocity):
-        return Medium(velocity)
+        return Medium(velocity).with_error(sigma)
     if not direct.agrees_with(velocity, record.period):
         return direct.medium
     return direct.medium.with_velocity(velocity)
 
 
 def scan(
-    record: Record, most: int, velocity: float | None, buried: bool, box: Array | None = None
+    record: Record,
+    most: int,
+    velocity: float | None,
+    buried: bool,
+    box: Array | None = None,
+    velocity_sigma: float = 0.0,
 ) -> list[Location]:
     """Up to `most` scatterers, the strongest first. None if there is no velocity to go by.
 
     A `velocity` that the direct wave shows to be a little wrong gives way to that wave's.
-    `box` (3, 2) holds the limits of the search in x, y and depth, in metres.
+    `box` (3, 2) holds the limits of the search in x, y and depth, in metres. `velocity_sigma` is
+    the standard deviation of `velocity`, which counts only where no direct wave checks it.
     """
     if not np.abs(record.sources - record.receivers).any():
         raise InputError("every trace is at zero offset; a scan needs a shot record")
     record = record.by_shot()
     direct = measure_direct(record, velocity)
-    medium = _medium(record, direct, velocity)
+    medium = _medium(record, direct, velocity, velocity_sigma)
     return _Scanner(record, medium, direct, buried, box).scan(most) if medium else []

@@ -13,6 +13,13 @@ from seisflow.core.types import Array
 #: Stations this near to one straight line or plane, as a share of their extent, lie on it.
 #: A smaller departure changes the times too little to tell one side from the other.
 _STRAIGHT = 0.003
+#: Grid points, which bounds the time of a stack. A wider search gets a coarser grid.
+_MOST_CELLS = 400_000
+
+
+def _step(lengths: Array, wavelength: float) -> float:
+    """A quarter of a wavelength, unless a box of these lengths would have too many points."""
+    return max(wavelength / 4, (np.prod(lengths) / _MOST_CELLS) ** (1 / len(lengths)))
 
 
 @dataclass(frozen=True)
@@ -88,6 +95,29 @@ class Space:
         """The least and greatest coordinate of a box (3, 2) along each axis."""
         corners = (np.array(list(product(*box))) - self.origin) @ self.axes.T
         return np.column_stack([corners.min(axis=0), corners.max(axis=0)])
+
+    def search_grid(self, stations: Array, wavelength: float, one_line: bool) -> Array:
+        """Points a quarter of a wavelength apart, around the stations and well to their sides."""
+        extent = np.abs((stations - self.origin) @ self.axes.T).max(axis=0)
+        aperture = extent + 0.1 * self.size
+        if one_line:
+            aperture[0] += 0.4 * self.size
+        aperture[1:] = np.maximum(aperture[1:], 0.6 * self.size)
+        return self.grid(aperture, _step(2 * aperture, wavelength))
+
+    def box_grid(self, box: Array, wavelength: float) -> Array:
+        """Such points in a box (3, 2). Raises InputError if it is too large, or holds none."""
+        lengths = np.ptp(self.spans(box), axis=1)
+        step = max(_step(lengths, wavelength), lengths.max() / _MOST_CELLS**0.5)
+        if step > wavelength:
+            raise InputError("the box is too many wavelengths across to search; make it smaller")
+        grid = self.grid_in(box, step)
+        if not len(grid):
+            raise InputError(
+                "the box holds no point that these stations can locate; "
+                "give it in metres, with the line inside it if the search is under one line"
+            )
+        return grid
 
     def grid_in(self, box: Array, step: float) -> Array:
         """Points `step` apart, within the box's limits (3, 2) of x, y and depth."""

@@ -49,11 +49,15 @@ class Medium:
         terms = np.column_stack([np.ones(len(middles)), middles - self.origin])
         return -(self.times(starts, ends) / self.at(middles))[:, None] * terms
 
+    def with_error(self, sigma: float) -> Medium:
+        """With one more independent error of the velocity, of this standard deviation."""
+        covariance = self.covariance.copy()
+        covariance[0, 0] += sigma**2
+        return replace(self, covariance=covariance)
+
     def with_velocity(self, velocity: float) -> Medium:
         """With another estimate of the velocity, and an error that includes the difference."""
-        covariance = self.covariance.copy()
-        covariance[0, 0] += (velocity - self.velocity) ** 2
-        return replace(self, velocity=velocity, covariance=covariance)
+        return replace(self.with_error(velocity - self.velocity), velocity=velocity)
 
     def changed(self, step: Array) -> Medium:
         """With `step` added to the velocity and the gradient."""

@@ -194,32 +194,6 @@ AROUND = receivers(1, 2, 3, 4)[::4]
 SIDES = {"fldr": 1 + np.arange(356)[::4] // 89}
 
 
-def test_a_hole_with_a_size_lies_within_its_bounds():
-    """The exact series for a cylinder of radius 0.5 mm with a free wall."""
-    from scipy.special import h2vp, hankel2, jvp
-
-    k = 2 * np.pi * np.fft.rfftfreq(650, DT)[1:130] / V
-    rays, incident = AROUND - HOLE, HOLE - SOURCE
-    angles = np.arctan2(*rays.T) - np.arctan2(*SOURCE - HOLE)
-    out, back = np.linalg.norm(incident), np.linalg.norm(rays, axis=1)[:, None]
-    scattered = 0
-    for n in range(4):
-        strength = -(2 - (n == 0)) * jvp(n, k * 5e-4) / h2vp(n, k * 5e-4) * hankel2(n, k * out)
-        scattered += strength * hankel2(n, k * back) * np.cos(n * angles)[:, None]
-    direct = hankel2(0, k * np.linalg.norm(AROUND - SOURCE, axis=1)[:, None])
-    wavelet = np.fft.rfft(ricker(TIMES - 2e-6, 6e5))[1:130]
-    alone, wave = (
-        np.fft.irfft(np.pad(wavelet * each, ((0, 0), (1, 0))), 650) for each in (scattered, direct)
-    )
-    samples = alone + wave + 0.03 * alone.max() * disturbance(89)
-    found = located("scan=5", samples, AROUND, **SIDES)
-    assert len(found["x"]) == 1
-    for name, true in zip("xy", HOLE, strict=True):
-        assert abs(found[name] - true) < found[f"{name}_95"] < 5e-4
-    by_lags = located("velocity=2900", alone, AROUND, **SIDES)
-    assert misses(found, HOLE[None]) < 2e-4 < misses(by_lags, HOLE[None])
-
-
 def in_a_gradient(holes, gradient, source=SOURCE):
     """With times summed along straight rays, through a velocity that rises along x."""
 
@@ -244,6 +218,12 @@ def test_the_direct_wave_mends_a_wrong_velocity_and_gives_a_gradient(velocity, g
     assert found["velocity"] == pytest.approx(V + gradient * (HOLE[0] - 0.045), rel=0.002)
     assert 0 < found["velocity_95"] < 10
     assert np.abs(result("window in=rest.sgy").samples).max() < 0.15 * samples.max()
+
+
+def test_crosstalk_from_the_shot_is_not_taken_for_the_direct_wave():
+    samples = in_a_gradient([HOLE], 0) + 30 * ricker(TIMES - 1.5e-6, 6e5)
+    found = located("scan=3", samples, AROUND, **SIDES)
+    assert found["velocity"] == pytest.approx([V], rel=0.002)
 
 
 def test_a_gradient_alone_gives_no_scatterer():

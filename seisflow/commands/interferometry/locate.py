@@ -23,11 +23,14 @@ from seisflow.formats.tables import as_csv, read_table
 from seisflow.formats.writing import as_segy
 from seisflow.interferometry import location, scanning
 from seisflow.interferometry.direct_arrival import DirectWave, direct_part, measure_direct
-from seisflow.interferometry.location import Location, Picks
+from seisflow.interferometry.isolated_arrival import contradicting_velocity, with_delay
+from seisflow.interferometry.location import Z95, Location, Picks
 from seisflow.interferometry.location_tables import error_table, lag_tables, location_table
+from seisflow.interferometry.smooth_medium import Medium
 
 #: This many virtual sources on a line are averaged, so that no one noisy trace decides.
 _VIRTUAL_SOURCES = 5
+_ALL = slice(None)
 _AMBIGUITIES = {
     "left or right": "one straight line cannot tell left from right; "
     "the mirror image in it fits as well",
@@ -64,9 +67,14 @@ class _Lines:
         self.sources[:, 2] = surface - self.sources[:, 2] + buried * self.traces.headers["sdepth"]
         self.receivers[:, 2] = surface - self.receivers[:, 2]
 
-    def record(self) -> scanning.Record:
+    def record(self, rows: Array | slice = _ALL) -> scanning.Record:
+        traces = self.traces
         return scanning.Record.of(
-            self.traces.samples, self.traces.axis, self.sources, self.receivers, self.numbers
+            traces.samples[rows],
+            traces.axis,
+            self.sources[rows],
+            self.receivers[rows],
+            self.numbers[rows],
         )
 
     def without_direct(self, direct: DirectWave) -> Stream:
@@ -90,11 +98,11 @@ class _Lines:
         )
 
 
-def _direct_velocity(path: str, key: str) -> float:
-    found = scanning.direct_wave(_Lines(open_stream(path), key, False).record())
+def _direct_medium(path: str, key: str) -> Medium:
+    found = measure_direct(_Lines(open_stream(path), key, False).record())
     if found is None:
         raise InputError(f"{path} shows no direct wave; give --velocity")
-    return found[0]
+    return found.medium
 
 
 def _true_positions(path: str) -> Array:
@@ -124,13 +132,15 @@ def _check_velocity(velocity: float, direct: DirectWave, period: float) -> None:
 def _scanned(
     lines: _Lines,
     most: int,
-    velocity: float | None,
+    medium: Medium | None,
     buried: bool,
     box: Array | None,
     scattered: str | None,
 ) -> list[Location]:
     record = lines.record()
-    found = scanning.scan(record, most, velocity, buried, box)
+    velocity = medium.velocity if medium else None
+    sigma = medium.sigma_at(medium.origin) if medium else 0.0
+    found = scanning.scan(record, most, velocity, buried, box, sigma)
     direct = measure_direct(record, velocity)
     if scattered:
         if not direct:
@@ -143,16 +153,35 @@ def _scanned(
     elif not found:
         warn(
             "no scatterer stands out from the noise; one may lie outside the search box (see "
-            "--box), or scatter a wave of another velocity"
+            "--box), or scatter a wave of another velocity (see --velocity)"
         )
     return found
+
+
+def _single(
+    lines: _Lines, channels: tuple[float, ...] | None, medium: Medium | None, buried: bool
+) -> list[Location]:
+    picks = Picks.join([lines.picks(rows, channels) for rows in groups(lines.numbers)])
+    best = location.locate(picks, medium.velocity if medium else None, buried)
+    record = lines.record()
+    if (
+        medium
+        and not medium.gradient.any()
+        and (own := contradicting_velocity(best, record, buried))
+    ):
+        warn(
+            f"the arrival's moveout gives {own:.4g} m/s, not {medium.velocity:.4g}; the bounds "
+            "include the difference, or give no velocity and it is solved for"
+        )
+        medium = medium.with_error(own - medium.velocity)
+    return [with_delay(best, record, medium, buried)] if best.coherent and best.resolved else []
 
 
 def _paired(
     lines: _Lines,
     key: str,
     channels: tuple[float, ...] | None,
-    velocity: float | None,
+    medium: Medium | None,
     buried: bool,
     every: bool,
 ) -> tuple[list[Location], Table]:
@@ -167,9 +196,12 @@ def _paired(
     tried, best = location.pair(
         [lines.picks(rows, channels) for rows in first],
         [lines.picks(rows, channels) for rows in second],
-        velocity,
+        medium.velocity if medium else None,
         buried,
     )
+    for a, b in best:
+        record = lines.record(np.concatenate([first[a], second[b]]))
+        tried[a, b] = with_delay(tried[a, b], record, medium, buried)
     shown = list(tried) if every else best
     return [tried[each] for each in shown], {
         "first": np.array([labels[first[a][0]] for a, _ in shown]),
@@ -185,6 +217,12 @@ def _paired(
     type=Speed,
     help="By default it is solved for, or with --scan taken from the direct wave, which "
     "also corrects one that is up to 25% wrong.",
+)
+@click.option(
+    "--velocity-error",
+    type=Speed,
+    help="The 95% limit of --velocity's error, to be carried into the bounds. By default it has "
+    "only the error that the data reveal.",
 )
 @click.option(
     "--direct", type=InputFile(), help="Take the velocity from the direct wave in this record."
@@ -242,21 +280,23 @@ def locate(
     times: str | None,
     box: tuple[float, ...] | None = None,
     scattered: str | None = None,
+    velocity_error: float | None = None,
 ) -> Table:
     """Locate scatterers, from an isolated arrival or from a whole record.
 
     The arrival is correlated with virtual sources on each line, which may have any shape, and
     the lags are inverted for the scatterer's position (Kaslilar et al. 2014). It needs no
     starting guess, and bad picks are left out. Noise alone gives no row. A scan uses all shots
-    together, and fits a velocity gradient and the delay of the scattering. The CSV:
+    together, and fits a velocity gradient. The delay of the scattering is fitted where the
+    receivers see it from many sides, and elsewhere widens the bounds. The CSV:
 
       x, y, z            map position, and depth below the receivers' mean elevation
-      x_95, y_95, z_95   95% bounds; only a scan's include the error of the direct wave's velocity
+      x_95, y_95, z_95   95% bounds, from the noise, the velocity's error and the scattering delay
       misfit             E_t, the squared travel-time misfit of all picks, in percent
       ambiguity          what one straight line leaves open: left or right, or side or depth
       x_error, ...       with --truth: E_m in percent, and miss in metres
 
-    Reads: gx, gy, gelev, tracf; with --scan or --direct also sx, sy.
+    Reads: gx, gy, gelev, tracf, and sx, sy, which only --scan and --direct need.
 
     Example: sf-locate scan=15 < record.sgy | sf-plot kind=map out=scatterers.png
     """
@@ -267,18 +307,20 @@ def locate(
         )
     if (box or scattered) and not scan:
         raise UsageError("--box and --scattered need --scan")
+    if velocity_error and not velocity:
+        raise UsageError("--velocity-error needs --velocity")
     limits = _search_box(box, buried) if box else None
-    velocity = _direct_velocity(direct, line_key) if direct else velocity
+    medium = _direct_medium(direct, line_key) if direct else None
+    if velocity:
+        medium = Medium(velocity).with_error((velocity_error or 0) / Z95)
     lines = _Lines(stream, line_key, buried)
     more: Table = {}
     if scan:
-        found = _scanned(lines, scan, velocity, buried, limits, scattered)
+        found = _scanned(lines, scan, medium, buried, limits, scattered)
     elif pair:
-        found, more = _paired(lines, pair, virtual_sources, velocity, buried, all_pairs)
+        found, more = _paired(lines, pair, virtual_sources, medium, buried, all_pairs)
     else:
-        picks = Picks.join([lines.picks(rows, virtual_sources) for rows in groups(lines.numbers)])
-        best = location.locate(picks, velocity, buried)
-        found = [best] if best.coherent and best.resolved else []
+        found = _single(lines, virtual_sources, medium, buried)
     if not found and not scan:
         warn("no single scatterer fits these traces; isolate one arrival, or use --scan")
     for ambiguity in {each.ambiguity for each in found} - {""}:
