@@ -14,7 +14,7 @@ import numpy as np
 from seisflow.core.fourier import analytic
 from seisflow.core.types import Array
 from seisflow.interferometry.location import Location, refine, refine_in
-from seisflow.interferometry.location_bounds import with_model_errors
+from seisflow.interferometry.location_bounds import UNKNOWN_DELAY, with_model_errors
 from seisflow.interferometry.moveout_stack import HALF_WINDOW, Record
 from seisflow.interferometry.scattering import Pattern, PatternFit
 from seisflow.interferometry.search_space import Space
@@ -73,9 +73,9 @@ class _Waveforms:
         windows = self.record.cut(self.record.samples, times + self._delays(times))
         return Pattern(self.record, position, self.medium, self.usable), windows
 
-    def is_point(self) -> bool:
+    def greatest_delay(self) -> float:
         pattern, windows = self.about(self.start)
-        return pattern.is_point(windows)
+        return pattern.greatest_delay(windows)
 
     def _best_start(self, axes: Array) -> Array:
         """The point within a wavelength where the two terms explain most, to the nearest sample."""
@@ -98,7 +98,9 @@ class _Waveforms:
 
     def dipole_fit(self, axes: Array) -> PatternFit | None:
         """None unless the fit converges near the start, with a clear dipole."""
-        if not (self.source_known and self.about(self.start)[0].wide) or self.is_point():
+        if not (self.source_known and self.about(self.start)[0].wide):
+            return None
+        if self.greatest_delay() < UNKNOWN_DELAY:
             return None
         position = self._best_start(axes)
         for _ in range(_MOST_STEPS):
@@ -115,8 +117,8 @@ class _Waveforms:
 def _with_own_velocity(found: Location, record: Record, space: Space) -> Location:
     """A location whose velocity was solved for, with the delay allowed for in both."""
     medium = Medium(found.velocity)
-    point = _Waveforms(record, found, medium).is_point()
-    return with_model_errors(found, None, space, point)
+    delay = _Waveforms(record, found, medium).greatest_delay()
+    return with_model_errors(found, None, space, delay)
 
 
 def contradicting_velocity(found: Location, record: Record, buried: bool) -> float | None:
@@ -144,7 +146,7 @@ def with_delay(found: Location, record: Record, medium: Medium | None, buried: b
     else:
         found = refine_in(medium, found.picks, space, found.position)
         waveforms = _Waveforms(record, found, medium)
-        by_lags = with_model_errors(found, medium, space, waveforms.is_point())
+        by_lags = with_model_errors(found, medium, space, waveforms.greatest_delay())
     fit = waveforms.dipole_fit(space.axes)
     if not fit or space.excludes(fit.position):
         return by_lags

@@ -16,11 +16,11 @@ from seisflow.interferometry.location import Z95, Location
 from seisflow.interferometry.search_space import Space
 from seisflow.interferometry.smooth_medium import Medium
 
-#: In periods, at 95%: the first angular harmonic of a delay that was not fitted. A hole's arrival
-#: changes sign between the forward and the backward direction, which is this much each way.
-_FIRST_HARMONIC = 1 / 4
-#: The second harmonic, which arises where that change is not even.
-_SECOND_HARMONIC = 1 / 8
+#: In periods, at 95%: a delay that the data say nothing of. A hole's arrival changes sign between
+#: the forward and the backward direction, which is this much each way.
+UNKNOWN_DELAY = 1 / 4
+#: A delay's second angular harmonic, as a share of its first: the series falls off.
+_SECOND_HARMONIC = 1 / 2
 
 
 def directions(position: Array, stations: Array) -> Array:
@@ -62,25 +62,23 @@ def _lag_sensitivity(location: Location, space: Space, solved: bool) -> Array:
 
 
 def with_model_errors(
-    location: Location, medium: Medium | None, space: Space, point: bool
+    location: Location, medium: Medium | None, space: Space, delay: float
 ) -> Location:
     """A location from lags, with the error of the `medium` in its bounds.
 
-    Without a medium the velocity was solved for. Unless the scatterer is known to radiate as a
-    `point`, the bounds allow too for a delay that goes as the first two harmonics of the direction.
+    Without a medium the velocity was solved for. The bounds allow too for a scattering delay
+    that goes as the first two harmonics of the direction, `delay` periods being its 95% limit.
     """
     receivers = location.picks.receivers
     sensitivity = _lag_sensitivity(location, space, medium is None)
     added = np.zeros((4, 4))
     if medium:
         added += medium_covariance(sensitivity, medium, location.position, receivers)
-    if not point:
-        rays = directions(location.position, receivers)
-        # In a plane, these products are cos 2a and sin 2a, and a constant.
-        products = np.sqrt(2) * np.einsum("ra,rb->rab", rays, rays).reshape(len(rays), -1)
-        period = location.picks.period
-        added += delay_covariance(sensitivity, rays, _FIRST_HARMONIC * period)
-        added += delay_covariance(sensitivity, products, _SECOND_HARMONIC * period)
+    rays = directions(location.position, receivers)
+    # In a plane, these products are cos 2a and sin 2a, and a constant.
+    products = np.sqrt(2) * np.einsum("ra,rb->rab", rays, rays).reshape(len(rays), -1)
+    harmonics = np.hstack([rays, _SECOND_HARMONIC * products])
+    added += delay_covariance(sensitivity, harmonics, delay * location.picks.period)
     return replace(
         location,
         covariance=location.covariance + added[:3, :3],

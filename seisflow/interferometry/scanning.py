@@ -22,7 +22,7 @@ from seisflow.core.types import Array
 from seisflow.interferometry.direct_arrival import DirectWave, direct_part, measure_direct
 from seisflow.interferometry.direct_arrival import direct_wave as direct_wave
 from seisflow.interferometry.location import LagPicks, Location, lags, refine_in
-from seisflow.interferometry.location_bounds import with_model_errors
+from seisflow.interferometry.location_bounds import UNKNOWN_DELAY, with_model_errors
 from seisflow.interferometry.moveout_stack import (
     HALF_WINDOW,
     SAMPLES_PER_PERIOD,
@@ -59,14 +59,14 @@ _MOST_KEPT = 2**24
 class _Arrival:
     """`location` is from the lags alone, and `fit` from the dipole if there is one.
 
-    `point` says that the arrival was seen to be the same in all directions.
+    `delay` is how late or early the scattering may be without that fit, in periods.
     """
 
     location: Location
     times: Array
     traces: Array
     fit: PatternFit | None = None
-    point: bool = False
+    delay: float = UNKNOWN_DELAY
 
     @property
     def position(self) -> Array:
@@ -197,7 +197,7 @@ class _Scanner:
             pattern = Pattern(self.record, position, self.medium, self._unmuted(times))
             windows = self._whole(self.residual, times)
             if not pattern.has_dipole(windows):
-                return replace(arrival, point=pattern.is_point(windows))
+                return replace(arrival, delay=pattern.greatest_delay(windows))
             fit = pattern.fit(windows, self.space.axes)
             position = fit.position
         if np.linalg.norm(position - arrival.location.position) > self.wavelength / 2:
@@ -339,7 +339,7 @@ class _Scanner:
 
     def _location(self, arrival: _Arrival) -> Location:
         if not arrival.fit:
-            return with_model_errors(arrival.location, self.medium, self.space, arrival.point)
+            return with_model_errors(arrival.location, self.medium, self.space, arrival.delay)
         self._subtract(arrival, -1)
         picked = self._isolated(arrival.position).location
         self._subtract(arrival)

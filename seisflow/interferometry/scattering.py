@@ -21,7 +21,12 @@ import numpy as np
 from seisflow.core.arrays import ratio
 from seisflow.core.types import Array
 from seisflow.interferometry.location import sandwich
-from seisflow.interferometry.location_bounds import delay_covariance, directions, medium_covariance
+from seisflow.interferometry.location_bounds import (
+    UNKNOWN_DELAY,
+    delay_covariance,
+    directions,
+    medium_covariance,
+)
 from seisflow.interferometry.moveout_stack import SAMPLES_PER_PERIOD, Record
 from seisflow.interferometry.smooth_medium import Medium
 
@@ -31,8 +36,6 @@ _HALF_FITTED = 20
 _LEAST_RANGE = 1.0
 #: A weaker dipole, as a share of the arrival's energy, fixes nothing.
 _LEAST_DIPOLE = 0.05
-#: Dipoles with less than this share of the energy delay it by under a fiftieth of a period.
-_NO_DIPOLE = 0.01
 #: The least share of an arrival's energy that the two terms must explain. Remains of other
 #: arrivals fall short of it.
 _LEAST_EXPLAINED = 1 / 3
@@ -111,9 +114,15 @@ class Pattern:
         """Whether the arrival has a clear dipole, seen from enough directions to fit it."""
         return self._share_beyond_monopole(windows, _ALONG) > _LEAST_DIPOLE
 
-    def is_point(self, windows: Array) -> bool:
-        """Whether the arrival is seen from many directions, and is the same in all."""
-        return self._share_beyond_monopole(windows, _DIPOLES) < _NO_DIPOLE
+    def greatest_delay(self, windows: Array) -> float:
+        """In periods: the most that a dipole too weak to fit can delay the arrival.
+
+        Its amplitude over the monopole's is the sine of that phase.
+        """
+        share = self._share_beyond_monopole(windows, _DIPOLES)
+        if np.isnan(share) or share > _LEAST_DIPOLE:
+            return UNKNOWN_DELAY
+        return float(np.arcsin(np.sqrt(2 * max(share, 0) / (1 - share))) / (2 * np.pi))
 
     def primary(self, windows: Array, quadrupoles: bool) -> Array:
         """The arrival as the two fitted terms, or up to its `quadrupoles`.
