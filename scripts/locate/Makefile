@@ -140,13 +140,13 @@ $(OUT)/table2.csv: $(OUT)/pairs.csv
 	sf-table $< $(MILLIMETRES) > $@
 
 $(OUT)/%.worst.csv: $(OUT)/%.csv
-	sf-table $< summary=1 'miss=1000 * highest(miss)' 'misfit=highest(misfit)' 'error=highest(max(x_error, y_error))' > $@
+	sf-table $< summary=1 'miss=1000 * highest(miss)' 'misfit=highest(misfit)' 'error=highest(max(x_error, y_error))' $(COVERAGE) > $@
 
 $(OUT)/pairing.csv: $(OUT)/pairs.csv
 	sf-table $< summary=1 'right=mean(misfit[first == 1])' 'wrong=lowest(misfit[first != 1])' 'chosen=mean(first[chosen])' > $@
 
 $(OUT)/%.found.csv: $(OUT)/%.csv
-	sf-table $< summary=1 'reported=count(x)' 'close=sum(miss < 0.001)' 'miss=1000 * median(miss)' 'velocity=mean(velocity)' $(COVERAGE) > $@
+	sf-table $< summary=1 'reported=count(x)' 'close=sum(miss < 0.001)' 'worst=1000 * highest(miss)' 'miss=1000 * median(miss)' 'velocity=mean(velocity)' $(COVERAGE) > $@
 
 $(OUT)/noise.found.csv: $(OUT)/noise.csv
 	sf-table use=found:$< 'reported=count(found.x)' > $@

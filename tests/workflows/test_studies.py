@@ -34,7 +34,8 @@ VERDICTS = {
     "locate": [
         ("Two parallel lines", "yes"),
         ("(E_t)", "no"),
-        ("(E_m)", "no"),
+        ("(E_m)", "yes"),
+        ("within their 95% bounds", "yes"),
         ("the right one", "yes"),
         ("analytic record", "yes"),
         ("multiple scattering", "yes"),
