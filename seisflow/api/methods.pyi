@@ -117,11 +117,11 @@ class Commands:
             shard: object = "1/1", water_level: object = 0.01, memory: object = "1G",
             out: object = None) -> Self:
         """Turn receivers into virtual sources."""
-    def locate(self, /, *, velocity: object = None, direct: object = None, buried: object = False,
-            scan: object = None, box: object = None, scattered: object = None,
-            line_key: object = "fldr", virtual_sources: object = None, pair: object = None,
-            all_pairs: object = False, truth: object = None, times: object = None,
-            out: object = None) -> Table:
+    def locate(self, /, *, velocity: object = None, velocity_error: object = None,
+            direct: object = None, buried: object = False, scan: object = None, box: object = None,
+            scattered: object = None, line_key: object = "fldr", virtual_sources: object = None,
+            pair: object = None, all_pairs: object = False, truth: object = None,
+            times: object = None, out: object = None) -> Table:
         """Locate scatterers, from an isolated arrival or from a whole record."""
     def surfsub(self, /, *, method: object = "modes", keep: object = 0.8, iterations: object = 3,
             velocity: object = None, without_fk: object = False, removed: object = None,
