@@ -32,7 +32,7 @@ _SAFE_STRENGTH = 0.3
 _WEAK = 0.02
 #: A last update over this share of the first estimate, and ten tolerances, has not converged.
 _UNCONVERGED = 0.03
-#: In dB. On exact records with no multiples, a prediction filter takes off up to 1.7 by chance.
+#: In dB: about what a prediction filter takes off records with no multiples, by chance.
 _PREDICTABLE = 2.0
 
 
@@ -160,9 +160,9 @@ class TargetResponse:
         fall = self._reverberation(below, depth).fit().fall
         if fall > _PREDICTABLE:
             warn(
-                f"multiples are left below {depth:g} m (predicting them takes off {fall:.1f} dB), "
-                "so the result is unreliable; check the wavelet and the scale, or if shallow "
-                "reflections are muted or missing, use --predictive on unmuted records"
+                f"multiples may be left below {depth:g} m: predicting them takes off {fall:.1f} "
+                "dB, where good results give up to 3 and ruined ones 5; check the wavelet, or if "
+                "shallow reflections are muted or missing, use --predictive on unmuted records"
             )
         return correction
 

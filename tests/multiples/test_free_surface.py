@@ -82,7 +82,7 @@ def test_a_roughly_known_wavelet_is_corrected():
 @pytest.mark.slow
 def test_muted_shallow_reflections_are_warned_of():
     records = prepared(mute="mute top=hyperbola:0.2,1800 taper=0.02 | ")
-    out = result(f"{ISOLATE} scale=auto", records, warns="multiples are left")
+    out = result(f"{ISOLATE} scale=auto", records, warns="multiples may be left")
     assert likeness(out.samples) < 0.8
 
 
