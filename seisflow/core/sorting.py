@@ -128,7 +128,7 @@ def sort_traces(stream: Stream, key_of: Callable[[Traces], Array], memory: int) 
     sorter = _Sorter(key_bytes, axis.n, memory, block_length(axis))
 
     again = None if stream.steps else stream.rereader
-    if again and sorter.capacity < again.count < memory // (3 * key_bytes):
+    if again and again.cached and sorter.capacity < again.count < memory // (3 * key_bytes):
 
         def reread() -> Iterator[Traces]:
             """Sorting the keys alone saves writing every trace to a temporary file."""

@@ -32,10 +32,15 @@ _MOST_DEAD = 2**25
 
 @dataclass(frozen=True)
 class Rereader:
-    """Gives any of a file's traces, of which there are `count` or fewer, again by their numbers."""
+    """Gives any of a file's traces, of which there are `count` or fewer, again by their numbers.
+
+    `headers` reads no samples. The file is `cached` if the system can keep it all in memory.
+    """
 
     count: int
     read: Callable[[Array], Iterator[Traces]]
+    headers: Callable[[Array], Headers] | None = None
+    cached: bool = True
 
 
 @dataclass(frozen=True)

@@ -70,6 +70,11 @@ class Source:
         return done
 
     @property
+    def is_file(self) -> bool:
+        """Whether it can be read in any order."""
+        return self._end is not None
+
+    @property
     def stays_cached(self) -> bool:
         """Whether it is a file that the system can keep in memory, and so read in any order."""
         return self._end is not None and 3 * self._end < limits.machine_memory()

@@ -243,7 +243,7 @@ def rereader(
     finish: Step | None = None,
 ) -> Rereader | None:
     """For the traces from the cursor on, once `read_blocks` has checked them. None for a pipe."""
-    if layout.varying or not source.stays_cached or options != ReadOptions():
+    if layout.varying or not source.is_file or options != ReadOptions():
         return None
     start = source.position
     size = layout.record_bytes
@@ -256,4 +256,8 @@ def rereader(
             blocks = Traces(samples, headers, axis).split_by_start()
             yield from map(finish, blocks) if finish else blocks
 
-    return Rereader((source.remaining or 0) // size, read)
+    def headers(rows: Array) -> Headers:
+        records = source.records_at(start + size * rows, layout.header_bytes)
+        return _headers(records, layout, unit, options)
+
+    return Rereader((source.remaining or 0) // size, read, headers, source.stays_cached)
