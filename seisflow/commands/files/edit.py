@@ -9,13 +9,14 @@ import click
 
 from seisflow.commands.base import command
 from seisflow.commands.inputs import edits
-from seisflow.commands.inputs.edits import KILL, REVERSE, Chooser, Edits
+from seisflow.commands.inputs.edits import Edits
 from seisflow.commands.splitting import ByGather, ByTrace, Split, Unsplit
 from seisflow.commands.types import InputFile, Key, Number, OutputFile, Selection, within
 from seisflow.core import keys
 from seisflow.core.errors import NothingToDoError, warn
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
+from seisflow.formats.edit_tables import KILL, REVERSE, Chooser, chooser_of_action
 from seisflow.formats.lookup import Lookup, keyed_numbers
 from seisflow.formats.output import save
 from seisflow.formats.tables import as_csv, read_table
@@ -28,7 +29,7 @@ def _chooser(spec: str, key: str, action: str, stream: Stream) -> tuple[Chooser,
         return lambda block: within(keyed.key(block, key), ranges), keyed
     table = read_table(spec, keys.NAMES, order=(key,))
     if "action" in table.cells:
-        return edits.chooser_of_action(table, action, stream)
+        return chooser_of_action(table, action, stream)
     lookup = Lookup(table, keyed_numbers(table), unique=False)
     keyed = stream.with_keys(lookup.names)
     return lambda block: lookup.rows(keyed, block) >= 0, keyed

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -19,14 +19,10 @@ from seisflow.core.table import Table
 from seisflow.core.trace_kinds import components, is_data, is_dead
 from seisflow.core.traces import Traces
 from seisflow.core.types import Array
-from seisflow.formats.lookup import Lookup, keyed_numbers
-from seisflow.formats.tables import TextTable
+from seisflow.formats.edit_tables import KILL, REVERSE
 from seisflow.signal.polarity import Polarity, find_polarity
 from seisflow.signal.quality import bad_channels, disconnected
 
-Chooser = Callable[[Traces], Array]
-
-KILL, REVERSE = "kill", "reverse"
 _KEYS = ("fldr", "tracf", "sx", "sy", "gx", "gy", "trid")
 #: For each field of a `Polarity`: the keys that name what is reversed, and the reason.
 _REVERSALS = {
@@ -65,35 +61,6 @@ class Edits:
         if with_actions:
             table["action"] = np.array([action for _, action, _ in self._rows])
         return table | {"reason": np.array([reason for _, _, reason in self._rows])}
-
-
-def chooser_of_action(table: TextTable, action: str, stream: Stream) -> tuple[Chooser, Stream]:
-    """Chooses the traces that a table of findings gives this action.
-
-    An empty cell matches any value, and a trace that is reversed twice stays as it is.
-    """
-    actions = np.array([cell.lower().rstrip(".") for cell in table.cells["action"]])
-    if not (known := np.isin(actions, (KILL, REVERSE))).all():
-        raise table.error(int(known.argmin()), f"the action is neither {KILL} nor {REVERSE}")
-    columns = keyed_numbers(table, gaps=True)
-    names = list(columns)
-    given = ~np.isnan(np.reshape([columns[name] for name in names], (len(names), len(actions))).T)
-    if not (named := given.any(axis=1)).all():
-        raise table.error(int(named.argmin()), "no key names a trace; give fldr, tracf or the like")
-    lookups = []
-    for pattern in np.unique(given[actions == action], axis=0):
-        rows = (given == pattern).all(axis=1) & (actions == action)
-        wanted = {name: columns[name][rows] for name in np.array(names)[pattern].tolist()}
-        lookups.append(Lookup(table, wanted, unique=False))
-    keyed = stream.with_keys(names)
-
-    def choose(block: Traces) -> Array:
-        matches = np.zeros(len(block), int)
-        for lookup in lookups:
-            matches += lookup.rows(keyed, block) >= 0
-        return matches > 0 if action == KILL else (matches % 2 == 1) & is_data(block.headers)
-
-    return choose, keyed
 
 
 def killed(block: Traces, chosen: Array) -> Traces:
