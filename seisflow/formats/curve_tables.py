@@ -19,7 +19,8 @@ from seisflow.formats.tables import TextTable, read_table
 from seisflow.nearsurface.infill import Infill
 from seisflow.signal import mutes
 
-_GATHER_KEYS = ("fldr", "ep", "cdp", "source_x", "receiver_x", "sx", "gx", "x")
+#: The keys by which a curve may vary from gather to gather.
+GATHER_KEYS = ("fldr", "ep", "cdp", "source_x", "receiver_x", "sx", "gx", "x")
 #: The columns by which a table of first breaks is known.
 _FIRST_BREAKS = ("fldr", "tracf", "offset", "time", "sigma")
 #: And those of first breaks from a .sgt file.
@@ -36,6 +37,14 @@ _BEYOND = 10
 
 #: The time or depth of a curve on each trace of a block.
 Curve = Callable[[Traces], Array]
+
+
+def point_columns(table: TextTable) -> tuple[str, str | None]:
+    """The key that places a table's points across a gather, and any that names their gathers."""
+    across = next(
+        (name for name in ("offset", "distance", "x", "cdp", "tracf") if name in table), "offset"
+    )
+    return across, next((name for name in GATHER_KEYS if name != across and name in table), None)
 
 
 @dataclass(frozen=True)
@@ -57,14 +66,10 @@ class CurveTable:
         if ":" in path and not os.path.exists(path):
             path, _, chosen = path.rpartition(":")
         table = read_table(
-            path, (*_GATHER_KEYS, "distance", "time", "depth"), order=("offset", domain)
+            path, (*GATHER_KEYS, "distance", "time", "depth"), order=("offset", domain)
         )
         table = table.named(chosen) if chosen else table
-        across = next(
-            (name for name in ("offset", "distance", "x", "cdp", "tracf") if name in table),
-            "offset",
-        )
-        key = next((name for name in _GATHER_KEYS if name != across and name in table), None)
+        across, key = point_columns(table)
         columns = table.numbers([across, domain, *([key] if key else [])])
         table.name_unused(list(columns), (*_FIRST_BREAKS, *_BESIDE, *_BESIDE_RESULTS))
         positions = columns[across]

@@ -81,10 +81,11 @@ class _Arrivals:
         return ratio(cut, np.abs(cut).max(axis=1, keepdims=True))
 
 
-def _change_points(traces: Array, expected: int) -> Array:
+def change_points(traces: Array, expected: int, period: float = _RATE) -> Array:
     """The sample near `expected` that best parts each trace into a quiet and a loud stretch.
 
     It minimises Akaike's criterion, k log(power before k) + (n - k) log(power after k).
+    The `period` is in samples.
     """
     power = ratio(traces, np.abs(traces).max(axis=1, keepdims=True)) ** 2 + _FAINT**2
     energy = np.cumsum(power, axis=1)
@@ -92,7 +93,7 @@ def _change_points(traces: Array, expected: int) -> Array:
     after = before[::-1]
     criterion = before * np.log(energy[:, :-1] / before)
     criterion += after * np.log((energy[:, -1:] - energy[:, :-1]) / after)
-    return (criterion + 20 * ((before - expected) / _RATE) ** 2).argmin(axis=1) + 1
+    return (criterion + 20 * ((before - expected) / period) ** 2).argmin(axis=1) + 1
 
 
 def _alone(arrivals: _Arrivals, guide: Array) -> Array:
@@ -103,7 +104,7 @@ def _alone(arrivals: _Arrivals, guide: Array) -> Array:
     quiet = _rise(arrivals, guide, 0.5) < _LEAST_SHARED_RISE
     guide = np.where(quiet & (_rise(arrivals, later, 0.5) > 2 * _LEAST_SHARED_RISE), later, guide)
     times = guide + arrivals.step * (
-        _change_points(arrivals.around(guide, -1.5, 0.5), centre) - centre
+        change_points(arrivals.around(guide, -1.5, 0.5), centre) - centre
     )
     return np.where(_rise(arrivals, times) > _LEAST_RISE, times, np.nan)
 
@@ -140,7 +141,7 @@ def _first_swing(traces: Array, expected: int) -> Array:
     """The fractional sample at which each trace's first swing leaves the noise."""
     index = np.arange(traces.shape[1])
     rows = np.arange(len(traces))
-    start = _change_points(traces[:, : expected + _RATE // 2], expected)
+    start = change_points(traces[:, : expected + _RATE // 2], expected)
     level = traces[rows, np.maximum(start - _RATE // 16, 0)]
     swing = traces - level[:, None]
     swing *= np.sign(swing[rows, start + _RATE // 8])[:, None]

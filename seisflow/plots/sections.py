@@ -43,13 +43,6 @@ class Section:
         return max(step, float(np.ptp(self.positions)) / _MOST_COLUMNS) or 1.0
 
 
-def clip_level(samples: Array, percentile: float) -> float:
-    """That percentile of the magnitudes that are not next to nothing."""
-    size = np.abs(samples.ravel()[:: max(1, samples.size // 10**6)])
-    size = size[size > 1e-3 * np.percentile(size, 99.9)] if size.any() else size
-    return float(np.percentile(size, percentile)) or 1.0
-
-
 def _image(panel: Axes, section: Section, **style: Any) -> Any:
     x, step, axis = section.positions, section.spacing, section.axis
     columns = np.linspace(x.min(), x.max(), round(np.ptp(x) / step) + 1)

@@ -16,6 +16,7 @@ from seisflow.formats.tables import read_table
 from seisflow.plots import charts, figure, panels, sections, spectra
 from seisflow.plots.drawing import Drawing
 from seisflow.plots.panels import Gathers, Subplot
+from seisflow.signal.gain import clip_level
 
 #: Up to this many traces are too few to read as an image, and are drawn as wiggles.
 _FEW_TRACES = 24
@@ -136,7 +137,7 @@ def _draw_amplitudes(
 ) -> None:
     section = panel.section
     reference = alike[0] if how.scale == "shared" else panel
-    clip = how.span[1] if how.span else sections.clip_level(reference.section.samples, how.clip)
+    clip = how.span[1] if how.span else clip_level(reference.section.samples, how.clip)
     if how.kind == "wiggle" or (not how.kind and len(section.positions) <= _FEW_TRACES):
         sections.wiggles(axes, section, clip)
     else:

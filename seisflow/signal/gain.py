@@ -102,3 +102,10 @@ def demean(samples: Array) -> Array:
     live = samples != 0
     mean = ratio(samples.sum(axis=-1, keepdims=True, dtype=float), live.sum(axis=-1, keepdims=True))
     return samples - live * mean.astype(samples.dtype)
+
+
+def clip_level(samples: Array, percentile: float) -> float:
+    """That percentile of the magnitudes that are not next to nothing."""
+    size = np.abs(samples.ravel()[:: max(1, samples.size // 10**6)])
+    size = size[size > 1e-3 * np.percentile(size, 99.9)] if size.any() else size
+    return float(np.percentile(size, percentile)) or 1.0
