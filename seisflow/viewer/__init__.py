@@ -1,0 +1,1 @@
+"""The browser viewer and its picking tools."""
