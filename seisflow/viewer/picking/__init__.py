@@ -1,0 +1,1 @@
+"""Picking: a tool for each kind of table."""
