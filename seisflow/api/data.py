@@ -83,6 +83,10 @@ class Data(Commands):
     def _from_result(cls, result: Result) -> Any:
         if isinstance(result, Stream):
             return cls.of(result)
+        if isinstance(result, output.Encoded) and result.live:
+            for chunk in result.chunks:
+                print(bytes(chunk).decode(), end="", flush=True)
+            return b""
         if isinstance(result, output.Encoded):
             return b"".join(map(bytes, result.chunks))
         if isinstance(result, str | Mapping):

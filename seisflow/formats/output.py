@@ -18,12 +18,13 @@ class Encoded:
     """The bytes of a file, made as they are written.
 
     `unfinished` is a position in the first chunk, and a mark that stands there in a file on disk
-    until the last byte is written.
+    until the last byte is written. `live` text is for the user to read while the command runs.
     """
 
     chunks: Iterable[Chunk]
     binary: bool = True
     unfinished: tuple[int, bytes] | None = None
+    live: bool = False
 
 
 def _write_all(descriptor: int, parts: list[Chunk]) -> None:
