@@ -1,5 +1,6 @@
 # make landfill    the main study; every folder of scripts/ with a Makefile is a target like it
 # make section     your own line, as in SHOTS='field/*.sgy'; `make servilleta` is a real example
+# make pick-velocities, pick-mutes or pick-breaks    correct that line's picks in a browser
 # make monitor     what changed between two surveys, as in BASELINE=2023.sgy MONITOR=2024.sgy
 # make test        the tests; `make test-all` adds the slow ones
 # make lint        ruff, mypy and the direction of imports
@@ -13,6 +14,7 @@ JOBS   ?= $(shell getconf _NPROCESSORS_ONLN)
 
 WORKFLOWS := $(patsubst scripts/%/Makefile,%,$(wildcard scripts/*/Makefile))
 PARALLEL   = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+PICKING   := pick-velocities pick-mutes pick-breaks
 INSTALLED := .venv/installed
 DEVELOPER := .venv/installed-dev
 export OPENBLAS_NUM_THREADS := 1
@@ -21,7 +23,7 @@ export PATH := $(CURDIR)/.venv/bin:$(PATH)
 unexport SHOTS SHOT_TABLE RECEIVER_TABLE VELOCITY TOP_MUTE BOTTOM_MUTE DIRECT_MUTE
 unexport BASELINE MONITOR MONITOR_SHOT_TABLE MONITOR_RECEIVER_TABLE
 
-.PHONY: help install section test test-all lint docs bench clean $(WORKFLOWS)
+.PHONY: help install section test test-all lint docs bench clean $(WORKFLOWS) $(PICKING)
 
 help:
 	@sed -n 's/^# \{0,1\}//p' Makefile
@@ -41,8 +43,8 @@ $(DEVELOPER): $(INSTALLED)
 $(WORKFLOWS): $(INSTALLED)
 	@$(MAKE) --no-print-directory $(PARALLEL) -f scripts/$@/Makefile
 
-section: $(INSTALLED)
-	@$(MAKE) --no-print-directory $(PARALLEL) -f scripts/line/Makefile section
+section $(PICKING): $(INSTALLED)
+	@$(MAKE) --no-print-directory $(PARALLEL) -f scripts/line/Makefile $@
 
 test: $(DEVELOPER)
 	.venv/bin/python -m pytest -n auto -m 'not slow'

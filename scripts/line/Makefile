@@ -7,7 +7,7 @@
 # Set variables here, on the command line, or in a file that SETTINGS names. An empty one skips its
 # step. One that is `auto` is measured by sf-suggest, and written with its reason to settings.mk.
 # That file, top-mute.csv and velocities.csv are yours to edit: make keeps the edits, and redoes
-# what follows.
+# what follows. `make pick-velocities`, `pick-mutes` and `pick-breaks` edit the tables in a browser.
 
 HERE := $(dir $(lastword $(MAKEFILE_LIST)))
 OUT  ?= build/line
@@ -94,12 +94,15 @@ MIGRATION :=
 SHOW_AT   :=
 SHOW_TMAX :=
 TITLE     := Seismic section
+# Options of sf-view, such as port=8050 no-browser=1.
+VIEW      :=
 
 PATH_VARIABLES := SHOTS SHOT_TABLE RECEIVER_TABLE VELOCITY TOP_MUTE BOTTOM_MUTE DIRECT_MUTE
 include $(HERE)measured.mk
 include $(HERE)../common.mk
 include $(HERE)section.mk
 include $(HERE)stacks.mk
+include $(HERE)picking.mk
 
 ifeq ($(SHOTS),)
 $(error Name the records, as in SHOTS='field/*.seg2')

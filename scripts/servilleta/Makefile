@@ -12,7 +12,7 @@ OUT  := build/servilleta
 COMMIT := 3250bc318f24951cbbac79e531c6fa1cd516a309
 URL    := https://raw.githubusercontent.com/gllore/App-SeismicUnixGui/$(COMMIT)/demo_projects/Servilleta_demos/seismics/data/loma_blanca/053018/H/1/seg2/gom
 DATA   :=
-# `all` adds the stacks that compare interferometry with the usual flow.
+# `all` adds the stacks that compare interferometry with the usual flow, and `pick-velocities` opens the viewer.
 GOAL   := section
 
 include $(HERE)../common.mk
