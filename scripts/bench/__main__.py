@@ -8,7 +8,7 @@ from contextlib import chdir
 from functools import partial
 from tempfile import TemporaryDirectory
 
-from scripts.bench import alone, lines, repeats, sections, streams, surveys, waves
+from scripts.bench import alone, lines, repeats, sections, streams, surveys, viewer, waves
 from scripts.bench.harness import Suite, best, installed, row, table
 
 _SUITES = (
@@ -67,6 +67,7 @@ def main(names: list[str]) -> int:
                 alone.batch,
                 lines.section,
                 repeats.timelapse,
+                viewer.view,
             )
         },
     }
