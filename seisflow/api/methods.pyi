@@ -247,3 +247,9 @@ class Commands:
             keep: object = None, summary: object = False, out: object = None,
             **expressions: object) -> Table:
         """Join tables, and compute columns or summaries from them."""
+    def view(self, /, *files: object, key: object = None, kind: object = "image",
+            clip: object = 97.0, agc: object = None, f: object = None, pick: object = None,
+            table: object = None, per_gather: object = False, vmin: object = None,
+            vmax: object = None, stretch: object = 1.5, port: object = 0,
+            no_browser: object = False, out: object = None) -> Any:
+        """Look at traces in a browser, and pick on them."""
