@@ -23,6 +23,8 @@ _FAILED = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|#+\s*[,;\t]\s*
 _NUMBER_SIGN = re.compile(r"(?i)\b(shot|chan|channel|geophone|record|receiver|station|trace) #")
 #: Numbers between spaces and then a remark, whose commas part no columns.
 _REMARKED = re.compile(r"(?:[-+]?[\d.]+ +){2,}[^\W\d]")
+#: A header row as the commands write it.
+_WRITTEN = re.compile(r"[a-z]\w*(,[a-z]\w*)+")
 #: The rows of numbers start within this many lines.
 _PREAMBLE = 200
 #: This many rows show how the columns are laid out.
@@ -202,8 +204,13 @@ def _header_row(
 ) -> tuple[int, list[str]] | None:
     """The index and cells of the last line over the numbers that names columns.
 
-    A comment serves only if no other line does.
+    A comment serves only if no other line does. Under a header row as the commands write it, lines
+    without known names are rows of words.
     """
+    if vocabulary.open and above and not above[0].is_comment and _WRITTEN.fullmatch(above[0].text):
+        named = any(vocabulary.surely_heads(line) for line in above[1:])
+        if not named and len(above[0].cells) >= width:
+            return 0, above[0].cells
     for index in sorted(range(len(above)), key=lambda index: (above[index].is_comment, -index)):
         line = above[index]
         if not (index and _is_units(line)) and (cells := vocabulary.headings_in(line, width)):

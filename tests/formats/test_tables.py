@@ -90,3 +90,12 @@ def test_headings_stay_text_too_and_cells_come_back_as_they_were():
     written = b"".join(as_csv({"=1+1": np.array(names), "x": np.arange(5)}).chunks).decode()
     assert written.startswith("'=1+1,x\n")
     assert parse_table(written, "t").cells == {"=1+1": names, "x": list("01234")}
+
+
+def test_rows_of_words_above_the_first_number_are_kept():
+    text = "setting,value,reason\nHUM,,None found.\nPOLARITY,on,Flipped.\nTMAX,1.1,Cut.\n"
+    assert parse_table(text, "t").cells["setting"] == ["HUM", "POLARITY", "TMAX"]
+    assert list(parse_table("site,april\ntime,velocity\n0.1,200\n", "t").cells) == [
+        "time",
+        "velocity",
+    ]
