@@ -51,11 +51,17 @@ def read_table(
     return parse_table(read_text(path, columns=order or known), os.fspath(path), known, order)
 
 
+def bare_header(text: str) -> list[str]:
+    """The columns of a table that a command wrote with no rows. Any other text gives none."""
+    found = re.fullmatch(r'([a-z]\w*(?:,[a-z]\w*)*)(?:\s[\s,"]*)?', text)
+    return found[1].split(",") if found else []
+
+
 def read_results(path: str) -> Table:
     """Every column of a table that a command wrote, which may have no values."""
     text = read_text(path)
-    if empty := re.fullmatch(r'([a-z]\w*(?:,[a-z]\w*)*)(?:\s[\s,"]*)?', text):
-        return {name: np.empty(0) for name in empty[1].split(",")}
+    if names := bare_header(text):
+        return {name: np.empty(0) for name in names}
     return parse_table(text, path).as_table()
 
 

@@ -269,3 +269,9 @@ def test_sgt_picks_give_the_statics_of_the_same_picks_in_a_table():
 def test_an_action_may_be_typed_as_a_sentence():
     put("e.csv", "Shot,Channel,action\n1,2,Kill.")
     assert np.flatnonzero(result("edit kill=e.csv", RAW).samples[:, 0] == 0).tolist() == [1]
+
+
+def test_a_table_of_no_edits_changes_nothing():
+    put("e.csv", "fldr,tracf,action,reason\n")
+    kept = result("edit kill=e.csv reverse=e.csv", RAW).samples
+    assert np.array_equal(kept, result("cat", RAW).samples)

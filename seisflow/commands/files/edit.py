@@ -19,15 +19,20 @@ from seisflow.core.traces import Traces
 from seisflow.formats.edit_tables import KILL, REVERSE, Chooser, chooser_of_action
 from seisflow.formats.lookup import Lookup, keyed_numbers
 from seisflow.formats.output import save
-from seisflow.formats.tables import as_csv, read_table
+from seisflow.formats.tables import as_csv, bare_header, parse_table
+from seisflow.formats.text import read_text
 
 
-def _chooser(spec: str, key: str, action: str, stream: Stream) -> tuple[Chooser, Stream]:
+def _chooser(spec: str, key: str, action: str, stream: Stream) -> tuple[Chooser | None, Stream]:
+    """There is none for a table of no findings, or of picks that were all taken back."""
     if spec[:1] in "+-.0123456789" and not os.path.exists(spec) and "/" not in spec:
         ranges = Selection().parse(spec)
         keyed = stream.with_keys([key])
         return lambda block: within(keyed.key(block, key), ranges), keyed
-    table = read_table(spec, keys.NAMES, order=(key,))
+    text = read_text(spec, columns=(key,))
+    if {"action", "reason"} & set(bare_header(text)):
+        return None, stream
+    table = parse_table(text, spec, keys.NAMES, order=(key,))
     if "action" in table.cells:
         return chooser_of_action(table, action, stream)
     lookup = Lookup(table, keyed_numbers(table), unique=False)
@@ -37,6 +42,8 @@ def _chooser(spec: str, key: str, action: str, stream: Stream) -> tuple[Chooser,
 
 def _edited(stream: Stream, spec: str, key: str, action: str) -> Stream:
     choose, stream = _chooser(spec, key, action, stream)
+    if choose is None:
+        return stream
     edit = edits.killed if action == KILL else edits.flipped
 
     def blocks() -> Iterator[Traces]:
