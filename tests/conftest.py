@@ -17,6 +17,8 @@ settings.register_profile(
 settings.load_profile("seeded")
 os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 os.environ["SEISFLOW_DEBUG"] = "1"
+# A kernel that only the fallback can serve is to fail here, not to be slow for users.
+os.environ.setdefault("SEISFLOW_KERNELS", "fast")
 for inherited in ("MAKEFLAGS", "MAKELEVEL", "MFLAGS"):
     os.environ.pop(inherited, None)
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache
 from itertools import count
 from typing import Any
 
@@ -11,20 +10,13 @@ import llvmlite.binding as llvm
 import numba
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, register_jitable
+from numba.extending import intrinsic
 
-from seisflow.core.native import lowering  # noqa: F401 (importing it defines the vectors)
-
-_OPTIONS = {"fastmath": True, "error_model": "numpy", "_nrt": False}
-
-
-@cache
-def _callable_in_kernels(function: Callable[..., Any]) -> None:
-    register_jitable(forceinline=True, **_OPTIONS)(function)
+from seisflow.core.native.fallback import OPTIONS, callable_in_kernels
 
 
 def _unpacked(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any:
-    """The inverse of `kernel.packed`."""
+    """The inverse of `loader.packed`."""
     if isinstance(kind, types.BaseTuple):
         items = [_unpacked(context, builder, each, words) for each in kind]
         return context.make_tuple(builder, kind, items)
@@ -56,7 +48,7 @@ def object_code(
     It has Numba's convention: int entry(void *result, void *exception, int64_t *words).
     """
     for each in (*parts, function):
-        _callable_in_kernels(each)
+        callable_in_kernels(each)
     kinds, pointer = numba.typeof(arguments), types.CPointer(types.int64)
 
     @intrinsic
@@ -70,14 +62,10 @@ def object_code(
     def call(words: Any) -> None:
         function(*unpack(words))
 
-    bare = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    compiled = numba.njit(types.none(pointer), **bare, **_OPTIONS)(call)
+    # The kernel and its parts inherit the lack of Numba's runtime from their caller.
+    bare = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    compiled = numba.njit(types.none(pointer), **bare, **OPTIONS)(call)
     (result,) = compiled.overloads.values()
     module = llvm.parse_assembly(result.library.get_llvm_str())
     module.get_function(result.fndesc.mangled_name).name = entry
-    missing = [
-        each.name for each in module.functions if each.is_declaration and each.name[:5] != "llvm."
-    ]
-    if missing:
-        raise TypeError(f"the kernel {function.__name__} needs {missing[0]}, which it cannot call")
     return machine.emit_object(module)

@@ -1,20 +1,20 @@
-"""The decorators that make kernels, and the way from a call to their machine code."""
+"""The decorators that make kernels, and the choice of the way to their machine code."""
 
 from __future__ import annotations
 
-import ctypes
-import struct
+import os
 import threading
-from collections.abc import Callable, Iterator
-from functools import cache, wraps
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from seisflow.core.errors import UsageError, warn
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_ENTRY = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_void_p] * 3)
 _LOADING = threading.Lock()
 _parts: list[Callable[..., Any]] = []
 
@@ -24,67 +24,76 @@ def _described(value: Any) -> Any:
     if isinstance(value, tuple):
         return type(value).__name__, *map(_described, value)
     if isinstance(value, np.ndarray):
-        return value.dtype.str, value.ndim, value.flags.c_contiguous, value.flags.f_contiguous
+        flags = value.flags
+        return value.dtype.str, value.ndim, flags.c_contiguous, flags.f_contiguous, flags.writeable
     return type(value).__name__
 
 
-def packed(value: Any) -> Iterator[int]:
-    """64-bit words: an array's address, shape and strides, a number's bits, a tuple's items."""
-    if isinstance(value, tuple):
-        for item in value:
-            yield from packed(item)
-    elif isinstance(value, np.ndarray):
-        yield from (value.ctypes.data, *value.shape, *value.strides)
-    elif isinstance(value, float | np.floating):
-        yield from struct.unpack("q", struct.pack("d", value))
-    else:
-        yield int(value)
-
-
-@cache
-def _engine() -> tuple[Any, Any, str]:
-    """LLVM's loader, its target, and a description of this processor."""
-    import llvmlite.binding as llvm
-
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    triple, name = llvm.get_process_triple(), llvm.get_host_cpu_name()
-    try:
-        features = llvm.get_host_cpu_features().flatten()
-    except RuntimeError:
-        features = ""
-    addressing = {"x86": "static", "pow": "pic"}.get(triple[:3], "default")
-    machine = llvm.Target.from_triple(triple).create_target_machine(
-        name, features, opt=3, reloc=addressing, codemodel="jitdefault", jit=True
-    )
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
-    return engine, machine, f"{triple} {name} {features}"
-
-
-def _loaded(function: Callable[..., None], arguments: tuple[Any, ...]) -> Callable[..., int]:
+def _name(function: Callable[..., None], arguments: tuple[Any, ...]) -> str:
+    """One that changes with the source, the types, the processor and the compiler."""
     import hashlib
 
-    from llvmlite.binding import ObjectFileRef
+    import llvmlite
 
-    from seisflow.core.native.shelf import kept
+    from seisflow.core.native.loader import processor
 
-    engine, machine, processor = _engine()
-    digest = hashlib.sha256(f"{processor} {_described(arguments)}".encode())
+    digest = hashlib.sha256(
+        f"{llvmlite.__version__} {processor()} {_described(arguments)}".encode()
+    )
     for source in (
         Path(function.__code__.co_filename),
         *sorted(Path(__file__).parent.glob("*.py")),
     ):
         digest.update(source.read_bytes())
-    name = f"{function.__name__}_{digest.hexdigest()[:24]}"
+    return f"{function.__name__}_{digest.hexdigest()[:24]}"
+
+
+def _fast(
+    function: Callable[..., None], arguments: tuple[Any, ...], name: str
+) -> Callable[..., None]:
+    from seisflow.core.native import loader, shelf
 
     def compile_it() -> bytes:
+        machine = loader.target(*loader.processor())
         from seisflow.core.native.compiler import object_code
 
         return object_code(function, _parts, arguments, machine, name)
 
-    engine.add_object_file(ObjectFileRef.from_data(kept(name, compile_it)))
-    engine.finalize_object()
-    return _ENTRY(engine.get_function_address(name))
+    return loader.loaded(shelf.kept(name, compile_it), name)
+
+
+def _ordinary(
+    function: Callable[..., None], arguments: tuple[Any, ...], name: str
+) -> Callable[..., None]:
+    from seisflow.core.native import fallback
+
+    return fallback.compiled(function, _parts, arguments, name)
+
+
+def _prepared(function: Callable[..., None], arguments: tuple[Any, ...]) -> Callable[..., None]:
+    """The kernel by the fast loader, or else by ordinary Numba. Nothing of it has run yet."""
+    from seisflow.core.native import shelf
+
+    way = os.environ.get("SEISFLOW_KERNELS", "").strip() or "auto"
+    if way not in ("auto", "fast", "numba"):
+        raise UsageError(f"SEISFLOW_KERNELS is {way!r}; set it to auto, fast or numba")
+    name = _name(function, arguments)
+    refusal = f"{name}.refused"
+    if way == "fast":
+        return _fast(function, arguments, name)
+    if way == "numba" or shelf.found(refusal):
+        return _ordinary(function, arguments, name)
+    try:
+        return _fast(function, arguments, name)
+    except Exception as error:  # A private interface that has moved can fail in any way.
+        cause = f"{type(error).__name__}: {error}".splitlines()[0]
+        lasting = not isinstance(error, MemoryError | OSError)
+    # If the fault is the kernel's own, this raises it, and the loader is not blamed.
+    prepared = _ordinary(function, arguments, name)
+    if lasting:
+        shelf.kept(refusal, cause.encode)
+    warn(f"the fast loader failed ({cause}), so ordinary Numba serves, which starts more slowly")
+    return prepared
 
 
 def inlined(function: Function) -> Function:
@@ -99,18 +108,14 @@ def kernel(function: Function) -> Function:
     It takes arrays, numbers and tuples of them. It allocates nothing, returns nothing, and uses
     no constant from another file, since only a change to its own file compiles it again.
     """
-    versions: dict[Any, Callable[..., int]] = {}
+    versions: dict[Any, Callable[..., None]] = {}
 
     @wraps(function)
     def call(*arguments: Any) -> None:
         kinds = _described(arguments)
         with _LOADING:
             if kinds not in versions:
-                versions[kinds] = _loaded(function, arguments)
-        words = np.array([0, 0, *packed(arguments)], np.int64)
-        first = words.ctypes.data
-        # Numba's codes for returning a value and for returning None.
-        if versions[kinds](first, first + 8, first + 16) not in (0, -2):
-            raise RuntimeError(f"the kernel {function.__name__} failed")
+                versions[kinds] = _prepared(function, arguments)
+        versions[kinds](*arguments)
 
     return cast(Function, call)

@@ -1,17 +1,19 @@
-"""The LLVM instructions behind `vectors`."""
+"""The LLVM instructions behind `vectors`.
+
+The fallback needs them too, so they use only what Numba documents for extensions.
+"""
 
 from __future__ import annotations
 
 import operator
 import platform
 from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import lower_builtin, models, register_model
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from seisflow.core.native import vectors
 from seisflow.core.native.vectors import LANES
@@ -55,10 +57,11 @@ def _defines(function: Any, result: Any) -> Callable[[Callable[..., Any]], None]
 
         ours = function.__module__ == vectors.__name__
 
-        @infer_global(function)
-        class Typing(AbstractTemplate):
-            def generic(self, kinds: Any, keywords: Any) -> Any:
-                return result(*kinds) if ours or _VECTOR in kinds else None
+        @wraps(function)
+        def typer(*kinds: Any) -> Any:
+            return result if ours or _VECTOR in kinds else None
+
+        type_callable(function)(lambda context: typer)
 
         for kinds in [(types.VarArg(types.Any),)] if ours else _OPERANDS:
             lower_builtin(function, *kinds)(lower)
@@ -73,7 +76,7 @@ def _address(builder: Any, array: Any, index: Any, width: int = LANES) -> Any:
 
 def _call(builder: Any, name: str, result: Any, value: Any) -> Any:
     kind = ir.FunctionType(result, [value.type])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [value])
+    return builder.call(builder.module.declare_intrinsic(name, fnty=kind), [value])
 
 
 def _sum(builder: Any, vector: Any) -> Any:
@@ -144,8 +147,9 @@ def _dot8(builder: Any, first: Any, at: Any, second: Any, also_at: Any) -> Any:
 def _flush_denormals(builder: Any, flush: Any) -> None:
     if platform.machine().lower() not in ("x86_64", "amd64"):
         return
-    word = cgutils.alloca_once(builder, _INT)
-    pointer = builder.bitcast(word, cgutils.voidptr_t)
+    with builder.goto_entry_block():
+        word = builder.alloca(_INT)
+    pointer = builder.bitcast(word, ir.IntType(8).as_pointer())
     _call(builder, "llvm.x86.sse.stmxcsr", ir.VoidType(), pointer)
     cleared = builder.and_(builder.load(word), _INT(~_FLUSH_TO_ZERO))
     wanted = builder.mul(builder.trunc(flush, _INT), _INT(_FLUSH_TO_ZERO))
