@@ -6,10 +6,11 @@ import sys
 from collections.abc import Callable
 from contextlib import chdir
 from functools import partial
+from statistics import median
 from tempfile import TemporaryDirectory
 
 from scripts.bench import alone, lines, repeats, sections, streams, surveys, viewer, waves
-from scripts.bench.harness import Suite, best, installed, row, table
+from scripts.bench.harness import Suite, in_turn, installed, row, run, summary, table
 
 _SUITES = (
     streams.pipe,
@@ -23,6 +24,8 @@ _SUITES = (
     surveys.marchenko,
     streams.sort,
 )
+#: A contest has this many rounds, or as few as three once it has taken so many seconds.
+_ROUNDS, _PATIENCE = 7, 45
 _COLUMNS = (
     "Case",
     "Peer",
@@ -43,13 +46,18 @@ def _compare(suite: Suite) -> bool:
         if not installed(contest.peer):
             row(contest.name, contest.peer, "skipped: the peer is not installed")
             continue
-        ours, theirs = best([contest.ours, contest.theirs])
-        ratio, misfit = theirs.seconds / ours.seconds, contest.misfit()
+        run(contest.ours)  # compiles its kernels
+        both = in_turn([contest.ours, contest.theirs], _ROUNDS, _PATIENCE)
+        ratios = [theirs.seconds / ours.seconds for ours, theirs in zip(*both, strict=True)]
+        misfit = contest.misfit()
         agreed &= misfit <= contest.within
         row(
-            *(contest.name, contest.peer, ours.seconds, theirs.seconds, ratio),
-            f"{contest.target:g}{', missed' * (ratio < contest.target)}",
-            *(ours.megabytes, theirs.megabytes),
+            contest.name,
+            contest.peer,
+            *(median(cost.seconds for cost in costs) for costs in both),
+            summary(ratios),
+            f"{contest.target:g}{', missed' * (median(ratios) < contest.target)}",
+            *(max(cost.megabytes for cost in costs) for costs in both),
             f"{misfit:.2%}{'' if misfit <= contest.within else ', TOO LARGE'}",
         )
     return agreed

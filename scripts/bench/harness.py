@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 
@@ -89,14 +90,26 @@ def run(command: str) -> Cost:
     return Cost(*map(float, done.stdout.split()[-2:]))
 
 
-def best(commands: list[str], rounds: int = 3, patience: float = 100.0) -> list[Cost]:
-    """The least cost of each command, run in turn. A slow one is run fewer times."""
-    costs = [[run(command)] for command in commands]
+def in_turn(commands: list[str], rounds: int, patience: float) -> list[list[Cost]]:
+    """The costs of each command over so many rounds, or fewer once they have taken `patience`."""
+    costs: list[list[Cost]] = [[] for _ in commands]
     for _ in range(rounds):
         for command, own in zip(commands, costs, strict=True):
-            if sum(cost.seconds for cost in own) < patience:
-                own.append(run(command))
+            own.append(run(command))
+        if len(costs[0]) > 2 and sum(cost.seconds for own in costs for cost in own) > patience:
+            break
+    return costs
+
+
+def best(commands: list[str], rounds: int = 3, patience: float = 100.0) -> list[Cost]:
+    """The least cost of each command, after a first round that compiles its kernels."""
+    costs = in_turn(commands, rounds + 1, patience)
     return [min(own, key=lambda cost: cost.seconds) for own in costs]
+
+
+def summary(values: list[float]) -> str:
+    """The median, and the range."""
+    return f"{median(values):.3g} ({min(values):.3g} to {max(values):.3g})"
 
 
 def fastest(work: Callable[[], object], rounds: int = 5) -> float:
