@@ -53,9 +53,8 @@ def limits() -> None:
         [shot],
     )
     # A plain sweep reads six values for each cell and writes three.
-    swept = (
-        36 * simulation.updates(shot) / _on_all_cores(lambda core: simulation.run(shot), 2) / 1e9
-    )
+    seconds = _on_all_cores(lambda core: simulation.run(shot, cores=lambda: 1), 2)
+    swept = 36 * simulation.updates(shot) / seconds / 1e9
     row(
         "The stencil, as plain sweeps",
         f"{swept:.0f} GB/s",

@@ -84,7 +84,7 @@ def same_grid() -> Iterator[Contest]:
             ),
             "devito": f"{script('shots_devito')} {' '.join(map(str, sources))}",
         }
-        for (peer, theirs), target in zip(commands.items(), (1.5, 1), strict=True):
+        for (peer, theirs), target in zip(commands.items(), (3, 1), strict=True):
             agree = partial(_same_records, peer)
             yield Contest(f"Modelling, {name}", ours, peer, theirs, target, agree, 0.1)
 

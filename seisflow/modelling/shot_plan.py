@@ -22,6 +22,8 @@ def sample_interval(dominant: float) -> float:
 
 def position_errors(count: int, largest: float, seed: int) -> Array:
     """Uniform errors of up to `largest` metres, in the whole 0.1 mm that headers hold."""
+    if not largest:
+        return np.zeros(count)  # Without the time to import NumPy's generators.
     return np.random.default_rng(seed).uniform(-largest, largest, count).round(4)
 
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice, pairwise
 
 import numpy as np
@@ -22,8 +23,6 @@ from seisflow.modelling.wavelets import Wavelet
 
 #: The kernel's 16 planes of float32.
 _BYTES_PER_CELL = 64
-#: The kernel returns after this much work, a fraction of a second, so that signals are heard.
-_CELL_STEPS_PER_CALL = 2**27
 #: The region that is updated stays this many cells, and this factor, ahead of any wave.
 _MARGIN, _SPEED_FACTOR = 20, 1.1
 #: A grid with fewer cells than this to a dominant wavelength is refused, and not just warned of.
@@ -221,8 +220,16 @@ class Simulation:
         above = field[grid.surface - (self._sensed == kernels.WZ) :][:nz]
         return (float(scale) / 2 * (field[grid.surface :][:nz] + above)).T
 
-    def run(self, shot: Shot, snapshot_times: Sequence[float] = ()) -> tuple[Array, list[Array]]:
-        """The shot's traces, and the recorded quantity as (x, z) at the step nearest each time."""
+    def run(
+        self,
+        shot: Shot,
+        snapshot_times: Sequence[float] = (),
+        cores: Callable[[], int] = thread_count,
+    ) -> tuple[Array, list[Array]]:
+        """The shot's traces, and the recorded quantity as (x, z) at the step nearest each time.
+
+        `cores` gives the most threads that the shot may use for now. They change no result.
+        """
         grid, clock = self.grid, self.clock
         source, scale = self._source(shot)
         receivers = grid.taps(shot.receivers, self._sensed)
@@ -232,9 +239,8 @@ class Simulation:
         wanted = [
             round((time + clock.lead) / clock.dt - self._stagger) + 1 for time in snapshot_times
         ]
-        pauses = range(0, clock.steps, max(1, _CELL_STEPS_PER_CALL // grid.scheme.plane))
         snapshots = {}
-        for first, stop in pairwise(sorted({*pauses, *wanted, clock.steps})):
+        for first, stop in pairwise(sorted({0, *wanted, clock.steps})):
             kernels.advance(
                 state,
                 grid.scheme,
@@ -246,11 +252,29 @@ class Simulation:
                 receivers,
                 records,
                 (first, stop, clock.every),
+                cores,
             )
             if stop in wanted:
                 snapshots[stop] = self._snapshot(state, scale)
         traces = clock.traces(records, self._stagger) * np.float32(scale)
         return traces, [snapshots[step] for step in wanted]
+
+
+def _shot_by_shot(simulation: Simulation, shots: Sequence[Shot]) -> Iterator[Array]:
+    """A shot to each core. When fewer shots than cores are left, they share the rest."""
+    cores = thread_count()
+    unfinished = list(range(len(shots)))
+
+    def share(number: int) -> int:
+        left = unfinished[:cores]
+        return len(range(left.index(number), cores, len(left))) if number in left else 1
+
+    def traces(number: int) -> Array:
+        found, _ = simulation.run(shots[number], cores=partial(share, number))
+        unfinished.remove(number)
+        return found
+
+    return ordered_map(traces, range(len(shots)))
 
 
 def _from_one_shot(
@@ -295,7 +319,7 @@ def shot_records(
             )
         else:
             simulation = Simulation(earth, physics, wavelet, axis, shots)
-            results = ordered_map(lambda shot: simulation.run(shot)[0], shots[chosen])
+            results = _shot_by_shot(simulation, shots[chosen])
             yield from progress.track(results, len(shots[chosen]), "shot")
 
     return records()

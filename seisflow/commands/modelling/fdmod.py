@@ -169,6 +169,7 @@ def fdmod(
     crossline for SH and downward for acoustic waves. Time zero is the wavelet's peak, and
     amplitudes do not depend on the grid. The time step is chosen for you, and a grid that is
     too coarse is reported with the spacing that would do. Flat layers need only one simulation.
+    Each core takes a shot, and on a large grid the spare cores help; the records are the same.
 
     Sets: tracl, tracr, fldr, ep, tracf, positions, sdepth, gelev, offset, cdp.
 
