@@ -15,35 +15,55 @@ from seisflow.core.types import Array
 #: The sinc has this many points, and is tabled at this many fractions of a sample.
 TAPS, STEPS = 8, 2048
 _BEFORE = TAPS // 2 - 1
-#: A float32's bits without its sign, so that -0.0 counts as zero.
-_MAGNITUDE = 0x7FFFFFFF
 
 
 @kernel
 def interpolate(
-    samples: Array, positions: Array, rows: Array, weights: Array, padded: Array, out: Array
+    samples: Array,
+    positions: Array,
+    rows: Array,
+    weights: Array,
+    work: tuple[Array, Array, Array],
+    out: Array,
 ) -> None:
     """Each trace at the fractional indices in its row of `positions`, by sinc interpolation.
 
-    Positions outside the trace, or between two zeros, give exact zeros. `padded` is zeros, TAPS
-    longer than a trace.
+    Positions outside the trace, or between two zeros, give exact zeros. `work` is zeros: floats,
+    2 TAPS more than a trace, and two rows of integers as long as the output, which is LANES at
+    least.
     """
     n = samples.shape[1]
-    bits = padded.view(np.uint32)
+    length = out.shape[1]
+    padded, starts, phases = work
     for trace in range(len(samples)):
-        places = positions[rows[trace]]
-        result = out[trace]
+        zeros = 0
         for i in range(n):
             padded[_BEFORE + i] = samples[trace, i]
-        for i in range(len(places)):
-            total = np.float32(0)
-            if abs(places[i] - (n - 1) / 2) <= (n - 1) / 2 + 1e-4:
-                below, row = divmod(np.uint64(np.int64(places[i] * STEPS + 0.5)), np.uint64(STEPS))
-                left = bits[below + np.uint64(_BEFORE)]
-                right = bits[below + np.uint64(_BEFORE + 1)]
-                if (left | right) & _MAGNITUDE:
-                    total = vectors.dot8(weights, TAPS * np.int64(row), padded, below)
-            result[i] = total
+            zeros += samples[trace, i] == 0
+        top, bottom = 0, n
+        while top < n and samples[trace, top] == 0:
+            top += 1
+        while bottom > top and samples[trace, bottom - 1] == 0:
+            bottom -= 1
+        # What is outside, or in the mute at either end, is read from the zeros after the trace.
+        row = rows[trace]
+        for i in range(length):
+            place = positions[row, i]
+            ticks = place * STEPS + 0.5
+            inside = abs(place - (n - 1) / 2) <= (n - 1) / 2 + 1e-4
+            live = inside & (ticks >= (top - 1) * STEPS) & (ticks < bottom * STEPS)
+            ticks = ticks if live else (n + TAPS) * STEPS
+            start = np.int32(ticks / STEPS)
+            starts[i] = start
+            phases[i] = TAPS * np.int32(ticks - np.float64(start) * STEPS)
+        for tile in range(0, length, LANES):
+            i = min(tile, length - LANES)
+            store(out, trace * length + i, vectors.dots8(weights, phases, padded, starts, i))
+        if zeros > top + n - bottom:
+            for i in range(length):
+                left = np.uint64(starts[i] + _BEFORE)
+                if padded[left] == 0 and padded[left + np.uint64(1)] == 0:
+                    out[trace, i] = 0
 
 
 @kernel

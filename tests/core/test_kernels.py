@@ -21,7 +21,7 @@ def every_operation(a, b, settings, out):
     vectors.store(out, 0, vectors.pick(first, lanes))
     vectors.store(out, 16, vectors.sqrt(first * first + 1) / 2 - vectors.above(first, second))
     out[2, 0], out[2, 1] = vectors.lane_sum(first), vectors.first_lane(first)
-    out[2, 2], out[2, 3] = vectors.dot8(a, 5, b, 2), settings[2][1, 2]
+    out[2, 2] = settings[2][1, 2]
 
 
 def test_vectors_and_arguments_mean_what_they_do_in_numpy():
@@ -31,7 +31,24 @@ def test_vectors_and_arguments_mean_what_they_do_in_numpy():
     first, second = a[3:19], b[:16]
     assert np.array_equal(out[0], first[np.clip(np.floor(9.5 * second + 8), 0, 15).astype(int)])
     assert out[1] == pytest.approx(np.hypot(first, 1) / 2 - (first > second), abs=1e-6)
-    assert out[2, :4] == pytest.approx([first.sum(), a[3], a[5:13] @ b[2:10], 23], abs=1e-5)
+    assert out[2, :3] == pytest.approx([first.sum(), a[3], 23], abs=1e-5)
+
+
+@kernel
+def across_lanes(a, places, dots, tile):
+    vectors.store(dots, 0, vectors.dots8(a, places[0], a[1:], places[1], 2))
+    vectors.transpose(a, 3, a.shape[1], tile, 1, tile.shape[1])
+
+
+def test_operations_across_lanes_mean_what_they_do_in_numpy():
+    a = noise(16, 21).astype(np.float32)
+    places = np.random.default_rng(1).integers(0, 300, (2, 18), np.int32)
+    dots, tile = np.zeros(16, np.float32), np.zeros((16, 17), np.float32)
+    across_lanes(a, places, dots, tile)
+    expected = [a.flat[i : i + 8] @ a[1:].flat[j : j + 8] for i, j in places.T[2:]]
+    assert dots == pytest.approx(expected, abs=1e-5)
+    assert np.array_equal(tile[:, 1:], a[:, 3:19].T)
+    assert not tile[:, 0].any()
 
 
 def test_jobs_that_start_together_compile_once_and_later_ones_never(monkeypatch):

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from seisflow.imaging.moveout import interpolate
 from tests.helpers import Read, misfit, noise, put, refusal, result, ricker, segy, sf, survey, table
 
 SOURCES, RECEIVERS = np.arange(33.0), 4 + 0.5 * np.arange(48)
@@ -43,6 +44,29 @@ def test_moveout_is_the_exact_time_mapping():
         )
         < 0.01
     )
+
+
+@pytest.mark.parametrize(("n", "length"), [(1, 1), (5, 15), (40, 16), (9, 17), (333, 250)])
+def test_interpolation_is_a_windowed_sinc_at_any_length(n, length):
+    samples = noise(3, n).astype(np.float32)
+    samples[1, n // 3 : n // 2] = samples[2, : n // 4] = samples[2, n - n // 5 :] = 0
+    ticks = np.random.default_rng(n).integers(-2 * 2048, (n + 1) * 2048, (2, length))
+    ticks[:, 0] = 0, 2048 * (n - 1)
+    positions, rows = ticks / 2048, np.array([1, 0, 1])
+    expected = np.zeros((3, length))
+    for (trace, i), place in np.ndenumerate(positions[rows]):
+        taps = int(place) + np.arange(-3, 5)
+        if 0 <= place <= n - 1 and (values := np.pad(samples[trace], 4)[taps + 4])[3:5].any():
+            weights = np.sinc(taps - place) * np.i0(5 * np.sqrt(1 - ((taps - place) / 4) ** 2))
+            expected[trace, i] = values @ weights / weights.sum()
+    out = interpolate(samples, positions, rows)
+    assert out == pytest.approx(expected, abs=2e-6)
+    assert not out[expected == 0].any()
+
+
+def test_positions_that_are_no_numbers_give_zeros():
+    positions = np.resize([np.nan, np.inf, -np.inf, 1e300, -1e300], (1, 37))
+    assert not interpolate(np.ones((1, 50)), positions).any()
 
 
 def test_the_stretch_mute_is_exact_zeros():

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import operator
 import platform
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Any
 
@@ -137,10 +137,54 @@ def _pick(builder: Any, vector: Any, lanes: Any) -> Any:
     return picked
 
 
-@_defines(vectors.dot8, types.float32)
-def _dot8(builder: Any, first: Any, at: Any, second: Any, also_at: Any) -> Any:
-    places = (_address(builder, first, at, 8), _address(builder, second, also_at, 8))
-    return _sum(builder, builder.fmul(*(builder.load(place, align=4) for place in places)))
+def _shuffled(builder: Any, first: Any, second: Any, lanes: Iterable[int]) -> Any:
+    """These lanes of the two vectors, joined end to end."""
+    lanes = list(lanes)
+    return builder.shuffle_vector(
+        first, second, ir.Constant(ir.VectorType(_INT, len(lanes)), lanes)
+    )
+
+
+def _exchanged(builder: Any, first: Any, second: Any, width: int) -> tuple[Any, Any]:
+    """Two vectors, after the first's odd runs of `width` lanes swap with the second's even ones."""
+    even = [lane + LANES - width if lane & width else lane for lane in range(LANES)]
+    odd = [lane + width for lane in even]
+    return _shuffled(builder, first, second, even), _shuffled(builder, first, second, odd)
+
+
+@_defines(vectors.dots8, _VECTOR)
+def _dots8(builder: Any, first: Any, places: Any, second: Any, also_places: Any, index: Any) -> Any:
+    def eights(array: Any, listed: Any, lane: int) -> Any:
+        """The values for this lane, and after them those for the lane eight further on."""
+        indices = (builder.add(index, index.type(each)) for each in (lane, lane + 8))
+        starts = (builder.load(builder.gep(listed, [each])) for each in indices)
+        low, high = (builder.load(_address(builder, array, at, 8), align=4) for at in starts)
+        return _shuffled(builder, low, high, range(LANES))
+
+    sums = [
+        builder.fmul(eights(first, places, lane), eights(second, also_places, lane))
+        for lane in range(8)
+    ]
+    while width := len(sums) // 2:
+        pairs = zip(sums[:width], sums[width:], strict=True)
+        sums = [builder.fadd(*_exchanged(builder, *pair, width)) for pair in pairs]
+    return sums[0]
+
+
+@_defines(vectors.transpose, types.none)
+def _transpose(
+    builder: Any, source: Any, at: Any, stride: Any, target: Any, to: Any, to_stride: Any
+) -> None:
+    def place(start: Any, step: Any, row: int) -> Any:
+        return builder.add(start, builder.mul(step, step.type(row)))
+
+    places = (_address(builder, source, place(at, stride, row)) for row in range(LANES))
+    rows = [builder.load(each, align=4) for each in places]
+    for width in (8, 4, 2, 1):
+        for row in (row for row in range(LANES) if not row & width):
+            rows[row], rows[row + width] = _exchanged(builder, rows[row], rows[row + width], width)
+    for row, vector in enumerate(rows):
+        builder.store(vector, _address(builder, target, place(to, to_stride, row)), align=4)
 
 
 @_defines(vectors.flush_denormals, types.none)

@@ -61,8 +61,12 @@ def lane_sum(vector: Vector) -> Any:
     """The sum of the lanes."""
 
 
-def dot8(first: Array, at: Any, second: Array, also_at: Any) -> Any:
-    """The sum of the products of eight values from each array."""
+def dots8(first: Array, places: Array, second: Array, also_places: Array, index: int) -> Vector:
+    """In each lane a sum of eight products, from the places that are listed from `index` on."""
+
+
+def transpose(source: Array, at: int, stride: int, target: Array, to: int, to_stride: int) -> None:
+    """Write as columns the LANES vectors that lie `stride` apart, in rows `to_stride` apart."""
 
 
 def flush_denormals(flush: bool) -> None:
