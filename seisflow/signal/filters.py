@@ -9,8 +9,9 @@ import numpy as np
 from seisflow.core.arrays import ramp
 from seisflow.core.axis import Axis
 from seisflow.core.errors import InputError
-from seisflow.core.fourier import fast_length, irfft, rfft
+from seisflow.core.fourier import fast_length
 from seisflow.core.types import Array
+from seisflow.signal.convolution import SymmetricConvolution
 
 #: An impulse response is cut where what remains has this share of its energy.
 _NEGLIGIBLE = 1e-9
@@ -58,15 +59,10 @@ class ZeroPhaseFilter:
         impulse = np.fft.irfft(response(np.fft.rfftfreq(fine, axis.step)), fine)[: axis.n]
         remaining = np.cumsum(impulse[::-1] ** 2)[::-1]
         max_lag = max(1, int(np.sum(remaining > _NEGLIGIBLE * remaining[0])))
-        self._n = axis.n
-        self._length = fast_length(axis.n + max_lag)
-        one_side = np.fft.rfft(impulse[:max_lag], self._length).real
-        self._spectrum = (2 * one_side - impulse[0]).astype(np.float32)
+        self._convolution = SymmetricConvolution(impulse[:max_lag], axis.n)
 
     def __call__(self, samples: Array) -> Array:
-        spectra = rfft(samples, self._length)
-        spectra *= self._spectrum
-        return irfft(spectra, self._length)[..., : self._n]
+        return self._convolution(samples)
 
 
 def bandpass(samples: Array, dt: float, corners: Sequence[float]) -> Array:
