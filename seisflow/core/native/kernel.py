@@ -35,11 +35,10 @@ def _name(function: Callable[..., None], arguments: tuple[Any, ...]) -> str:
 
     import llvmlite
 
-    from seisflow.core.native.loader import processor
+    from seisflow.core.native import linker, loader
 
-    digest = hashlib.sha256(
-        f"{llvmlite.__version__} {processor()} {_described(arguments)}".encode()
-    )
+    processor = linker.processor() or loader.processor()
+    digest = hashlib.sha256(f"{llvmlite.__version__} {processor} {_described(arguments)}".encode())
     for source in (
         Path(function.__code__.co_filename),
         *sorted(Path(__file__).parent.glob("*.py")),

@@ -1,4 +1,4 @@
-"""The fast loader: from object code to a call, with LLVM alone."""
+"""The fast loader: from object code to a call, without Numba."""
 
 from __future__ import annotations
 
@@ -8,10 +8,9 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
 
-import llvmlite.binding as llvm
 import numpy as np
 
-from seisflow.core.native import symbols
+from seisflow.core.native import linker, symbols
 
 _ENTRY = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_void_p] * 3)
 #: The architectures whose addressing is set here, as LLVM's triples name them.
@@ -34,6 +33,8 @@ def packed(value: Any) -> Iterator[int]:
 @cache
 def processor() -> tuple[str, str, str]:
     """LLVM's triple, name and features for this one."""
+    import llvmlite.binding as llvm
+
     try:
         features = llvm.get_host_cpu_features().flatten()
     except RuntimeError:
@@ -43,6 +44,8 @@ def processor() -> tuple[str, str, str]:
 
 def target(triple: str, name: str = "", features: str = "") -> Any:
     """LLVM's code generator for a processor."""
+    import llvmlite.binding as llvm
+
     architecture = triple.partition("-")[0]
     if architecture not in _ADDRESSING:
         raise NotImplementedError(f"it does not know the architecture {architecture}")
@@ -55,14 +58,17 @@ def target(triple: str, name: str = "", features: str = "") -> Any:
 
 @cache
 def _engine() -> Any:
+    import llvmlite.binding as llvm
+
     machine = target(*processor())
     # Without this check, the first call of a kernel would be a segmentation fault.
     llvm.check_jit_execution()
     return llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
 
 
-def loaded(code: bytes, entry: str) -> Callable[..., None]:
-    """The kernel in what `compiler.object_code` made."""
+def _linked_by_llvm(code: bytes, entry: str) -> int:
+    import llvmlite.binding as llvm
+
     engine, process = _engine(), ctypes.CDLL(None)
     if missing := sorted(name for name in symbols.undefined(code) if not hasattr(process, name)):
         raise LookupError(f"the code calls {missing[0]}, which this process lacks")
@@ -71,7 +77,12 @@ def loaded(code: bytes, entry: str) -> Callable[..., None]:
     address = engine.get_function_address(entry)
     if not address:
         raise LookupError("the code has no entry point")
-    start = _ENTRY(address)
+    return int(address)
+
+
+def loaded(code: bytes, entry: str) -> Callable[..., None]:
+    """The kernel in what `compiler.object_code` made."""
+    start = _ENTRY(linker.linked(code, entry) or _linked_by_llvm(code, entry))
 
     def call(*arguments: Any) -> None:
         words = np.array([0, 0, *packed(arguments)], np.int64)
