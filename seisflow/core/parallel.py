@@ -2,20 +2,29 @@
 
 from __future__ import annotations
 
+import math
 import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache
-from itertools import chain, islice
-from typing import TypeVar
+from itertools import islice
+from time import thread_time
+from typing import TYPE_CHECKING, TypeVar
 
 from seisflow.core.errors import UsageError
+from seisflow.core.iterators import put_back
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor, Future
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _WORKER = "seisflow-worker"
+#: What is left of a measured time after each further item: about the last ten count.
+_FADING = 0.9
 
 
 def thread_count() -> int:
@@ -40,32 +49,90 @@ def _single_threaded_blas() -> None:
     threadpool_limits(1, "blas")
 
 
-def ordered_map(
-    work: Callable[[Item], Result], items: Iterable[Item], most: int = 2**16
-) -> Iterator[Result]:
-    """`map` on all cores or the `most`, a few items ahead. Inside a worker it is plain `map`."""
-    threads = min(thread_count(), most)
-    items, alone = iter(items), threads == 1 or threading.current_thread().name.startswith(_WORKER)
-    if not alone:
-        first = list(islice(items, 2))
-        items, alone = chain(first, items), len(first) < 2
-        del first
-    if alone:
-        yield from map(work, items)
-        return
+def _worth_threads(items: Iterable[Item], threads: int) -> tuple[bool, Iterator[Item]]:
+    """Whether there are threads, and items for several; and all the items."""
+    items = iter(items)
+    if threads == 1 or threading.current_thread().name.startswith(_WORKER):
+        return False, items
+    first = list(islice(items, 2))
+    return len(first) == 2, put_back(first, items)
 
+
+@contextmanager
+def _pool(threads: int) -> Iterator[Executor]:
     from concurrent.futures import ThreadPoolExecutor
 
     if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
         _single_threaded_blas()
     pool = ThreadPoolExecutor(threads, _WORKER)
     try:
+        yield pool
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def ordered_map(
+    work: Callable[[Item], Result], items: Iterable[Item], most: int = 2**16
+) -> Iterator[Result]:
+    """`map` on all cores or the `most`, a few items ahead. Inside a worker it is plain `map`."""
+    threads = min(thread_count(), most)
+    worth, items = _worth_threads(items, threads)
+    if not worth:
+        yield from map(work, items)
+        return
+    with _pool(threads) as pool:
         pending = deque(pool.submit(work, item) for item in islice(items, 2 * threads))
         while pending:
             yield pending.popleft().result()
             pending.extend(pool.submit(work, item) for item in islice(items, 1))
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def items_ahead(work: float, handling: float, threads: int) -> int:
+    """How many items to have under way, given the seconds of each one's work and handling.
+
+    More threads than one handler can feed would only hold memory. Work that is small beside the
+    handling is best done at once, in cache: the more so on few cores, which a pipe's stages share.
+    """
+    if work * threads <= handling:
+        return 0
+    fed = math.ceil(work / handling) if handling else threads
+    return min(2 * fed, threads + 2)
+
+
+def paced_map(work: Callable[[Item], Result], items: Iterable[Item], most: int) -> Iterator[Result]:
+    """`ordered_map` on no more threads than keep pace with the one that handles the items.
+
+    Handling is all that this thread does from one result to the next, such as reading and writing.
+    """
+    threads = min(thread_count(), most)
+    worth, items = _worth_threads(items, threads)
+    if not worth:
+        yield from map(work, items)
+        return
+
+    def timed(item: Item) -> tuple[Result, float]:
+        started = thread_time()
+        return work(item), thread_time() - started
+
+    working = handling = 0.0
+    ahead = 2
+    pending: deque[Future[tuple[Result, float]]] = deque()
+    with _pool(threads) as pool:
+        while True:
+            started = thread_time()
+            for item in islice(items, max(0, ahead - len(pending))):
+                pending.append(pool.submit(timed, item))
+            if pending:
+                result, seconds = pending.popleft().result()
+            elif done := list(map(timed, islice(items, 1))):
+                result, seconds = done.pop()
+                started += seconds
+            else:
+                return
+            yield result
+            working = _FADING * working + seconds
+            handling = _FADING * handling + thread_time() - started
+            ahead = min(ahead + 1, items_ahead(working, handling, threads))
 
 
 def for_each(work: Callable[[Item], object], items: Iterable[Item]) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import chain, islice, pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from seisflow.core.axis import Axis
 from seisflow.core.errors import EmptyError, InputError, warn
 from seisflow.core.geometry import Line
 from seisflow.core.headers import Headers
-from seisflow.core.parallel import ordered_map, slices
+from seisflow.core.iterators import put_back
+from seisflow.core.parallel import paced_map, slices
 from seisflow.core.traces import Traces, block_length
 from seisflow.core.types import Array
 
@@ -70,7 +71,7 @@ class Stream:
         return cls(traces.axis, traces.blocks(), line, content)
 
     def __iter__(self) -> Iterator[Traces]:
-        blocks = ordered_map(self._apply, self.source, _MOST_THREADS if self.threaded else 1)
+        blocks = paced_map(self._apply, self.source, _MOST_THREADS if self.threaded else 1)
         return (block for block in blocks if len(block))
 
     def _apply(self, block: Traces) -> Traces:
@@ -133,7 +134,7 @@ class Stream:
         head = Traces.join(parts).take(slice(wanted))
         if live and (data := trace_kinds.is_data(head.headers)).any():
             head = head.take(data)
-        return head, replace(self, source=chain(seen, source))
+        return head, replace(self, source=put_back(seen, source))
 
     def seismic(self, one_component: bool = True) -> Stream:
         """The stream without auxiliary traces, and with zeros in those marked as dead.
@@ -170,7 +171,7 @@ class Stream:
             passed += block.samples.size
             if len(codes) or passed > _MOST_DEAD:
                 break
-        return codes[:1], replace(self, source=chain(seen, source))
+        return codes[:1], replace(self, source=put_back(seen, source))
 
     def require(self, domain: str) -> Stream:
         if self.axis.domain != domain:
@@ -257,7 +258,7 @@ class Stream:
         """The first block if there is one, and the whole stream with that block's axis."""
         blocks = iter(self)
         first = list(islice(blocks, 1))
-        stream = self.with_blocks(chain(first, blocks), first[0].axis if first else None)
+        stream = self.with_blocks(put_back(first, blocks), first[0].axis if first else None)
         return next(iter(first), None), replace(
             stream, rereader=None if self.steps else self.rereader
         )

@@ -13,6 +13,7 @@ import numpy as np
 from seisflow.core.axis import Axis
 from seisflow.core.errors import InputError, warn
 from seisflow.core.headers import FIELDS, SIZE, Headers
+from seisflow.core.iterators import put_back
 from seisflow.core.start_time import settle
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
@@ -113,8 +114,10 @@ def as_segy(stream: Stream, code: int = sample_formats.IEEE) -> Encoded:
         blocks = iter(stream)
         first = list(islice(blocks, 1))
         unit = (first[0].headers if first else Headers.new(0)).unit
+        blocks = put_back(first, blocks)
+        del first
         yield _file_header(stream, code, unit)
-        yield from _chunks(chain(first, blocks), ">", code, unit)
+        yield from _chunks(blocks, ">", code, unit)
 
     return Encoded(chunks(), unfinished=(segy.UNFINISHED_AT, segy.UNFINISHED))
 

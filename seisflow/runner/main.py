@@ -15,7 +15,7 @@ from seisflow.core import progress
 from seisflow.core.errors import InputError, InputWarning, UsageError
 
 _PIPE_BYTES = 2**20
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 
 
 class _Stopped(BaseException):
@@ -86,12 +86,16 @@ def _widen_pipes() -> None:
 
 
 def _keep_freed_memory() -> None:
-    """Have glibc reuse blocks' buffers. By default it returns each one, and faults in the next."""
+    """Have glibc reuse blocks' buffers. By default it returns each one, and faults in the next.
+
+    With one arena, what a thread frees serves the others too. They allocate under the GIL anyway.
+    """
     import ctypes
 
+    settings = {_M_MMAP_THRESHOLD: 2**23, _M_TRIM_THRESHOLD: 2**25, _M_ARENA_MAX: 1}
     with suppress(AttributeError, OSError):
-        for option, size in ((_M_MMAP_THRESHOLD, 2**23), (_M_TRIM_THRESHOLD, 2**25)):
-            ctypes.CDLL(None).mallopt(option, size)
+        for option, value in settings.items():
+            ctypes.CDLL(None).mallopt(option, value)
 
 
 def main() -> NoReturn:
