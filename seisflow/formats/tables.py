@@ -70,9 +70,11 @@ def _cells(column: Array, first: bool) -> list[str]:
         return [str(int(value)) for value in column.tolist()]
     if column.dtype.kind == "f":
         digits = 7 if column.dtype.itemsize == 4 else 12
-        return [
-            "" if math.isnan(value) else f"{value + 0.0:.{digits}g}" for value in column.tolist()
-        ]
+        # Positions and times repeat from row to row, and sorting is much faster than formatting.
+        values, index = np.unique(column, return_inverse=True)
+        form = f"{{:.{digits}g}}".format
+        texts = ["" if math.isnan(value) else form(value + 0.0) for value in values.tolist()]
+        return np.array(texts, object)[index].tolist()
     return [_protected(text, first) for text in map(str, column.tolist())]
 
 
