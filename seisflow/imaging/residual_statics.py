@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, replace
+from operator import itemgetter
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from seisflow.core.arrays import ramp, ratio, rms
 from seisflow.core.axis import Axis
 from seisflow.core.errors import InputError
 from seisflow.core.geometry import spacing
-from seisflow.core.parallel import for_each, slices
+from seisflow.core.parallel import for_each, ordered_map, slices
 from seisflow.core.types import Array
 from seisflow.imaging import statics_kernels as kernels
 from seisflow.imaging.statics_window import Design, design_for, sampled_rows
@@ -123,6 +125,13 @@ class _Search:
         lags = middle + np.rint(shifts / self.design.max_shift * middle)
         self.lags[:] = np.clip(lags, 0, 2 * middle)
 
+    def afresh(self) -> _Search:
+        """A search of the same spectra from zero shifts, which may run beside this one."""
+        other = copy(self)
+        other.lags = np.full_like(self.lags, len(self.trials) // 2)
+        other.significance = np.zeros_like(self.significance)
+        return other
+
     def load(self, read: Reader, block: int) -> None:
         """Take the spectra of the traces, `block` of them at a time."""
         design = self.design
@@ -224,20 +233,20 @@ def _without_structure(shifts: Array, layout: Layout, weights: Array) -> Array:
     return shifts - basis @ np.linalg.lstsq(summed @ basis, summed @ shifts, rcond=None)[0]
 
 
-def _take_best_start(search: _Search, layout: Layout) -> None:
+def _best_start(search: _Search, layout: Layout) -> _Search:
     """Search from several stages on, and keep the shifts that give the stack most power.
 
     Large statics need the long periods first, but those may hold more noise than reflections.
     """
-    outcomes = []
-    for first in _STARTS:
-        search.set_shifts(np.zeros(len(layout.x)))
+
+    def outcome(first: int) -> tuple[float, _Search]:
+        own = search.afresh()
         for top, reach in _STAGES[first:]:
-            search.climb(top, reach)
-            search.set_shifts(_without_structure(search.shifts, layout, search.fold))
-        outcomes.append((search.power(), search.shifts, search.significance.copy()))
-    _, shifts, search.significance = max(outcomes, key=lambda outcome: outcome[0])
-    search.set_shifts(shifts)
+            own.climb(top, reach)
+            own.set_shifts(_without_structure(own.shifts, layout, own.fold))
+        return own.power(), own
+
+    return max(ordered_map(outcome, _STARTS), key=itemgetter(0))[1]
 
 
 def _resolved(search: _Search) -> Array:
@@ -283,7 +292,7 @@ def residual_statics(
     search = _Search(design, layout, bins, allocate)
     search.load(read, _BLOCK // axis.n)
     before = search.power()
-    _take_best_start(search, layout)
+    search = _best_start(search, layout)
     resolved = _resolved(search)
     shifts = _without_structure(search.shifts, layout, resolved * search.fold)
     search.set_shifts(shifts)

@@ -25,12 +25,17 @@ def local_power(samples: Array, width: int, floor: float) -> Array:
     below = place.astype(int)
     slope = np.diff(power, axis=1, append=power[:, -1:])
     fraction = (place - below).astype(np.float32)
-    return power.take(below, axis=1) + slope.take(below, axis=1) * fraction
+    counts = np.bincount(below, minlength=len(starts))
+    between = slope.repeat(counts, axis=1) * fraction
+    between += power.repeat(counts, axis=1)
+    return between
 
 
 def _smoothed(values: Array) -> Array:
-    padded = np.pad(values, ((0, 0), (1, 1)))
-    return padded[:, :-2] + 2 * values + padded[:, 2:]
+    smoothed = 2 * values
+    smoothed[:, 1:] += values[:, :-1]
+    smoothed[:, :-1] += values[:, 1:]
+    return smoothed
 
 
 def evened(samples: Array, width: int, floor: float = 0.01) -> Array:

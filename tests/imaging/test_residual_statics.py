@@ -65,6 +65,18 @@ def test_the_gathers_of_a_rolling_line_are_aligned_to_a_fraction_of_a_sample(see
     assert scatter(shifts + delays, source + receiver) < 0.4 * DT / PERIOD
 
 
+def test_the_shifts_do_not_depend_on_the_threads(monkeypatch):
+    source, receiver = rolling_line()
+    samples, _ = modelled(source, receiver, spread=0.3)
+    outcomes = []
+    for threads in ("1", "3"):
+        monkeypatch.setenv("SEISFLOW_THREADS", threads)
+        found, _ = solved(samples, source, receiver)
+        outcomes.append([found.shifts, found.significance])
+    assert found.shifts.any()
+    assert np.array_equal(*outcomes)
+
+
 @pytest.mark.parametrize("velocity", [np.inf, 900.0])
 def test_dipping_reflectors_stay_in_place_even_with_moveout_left_in(velocity):
     source, receiver = np.repeat(np.arange(0.0, 48, 2), 48), np.tile(np.arange(48.0), 24)
