@@ -10,11 +10,21 @@ from seisflow.core.arrays import ratio, rms
 from seisflow.core.axis import ON_SAMPLE, Axis
 from seisflow.core.errors import InputError
 from seisflow.core.fourier import fast_length, irfft, rfft
+from seisflow.core.native.vectors import aligned_zeros
 from seisflow.core.types import Array
-from seisflow.signal.deconvolution_kernels import levinson, restore_mutes
+from seisflow.signal.deconvolution_kernels import (
+    SPARE,
+    autocorrelate,
+    convolve,
+    levinson,
+    restore_mutes,
+)
 
 #: The default last lag, as a share of the trace: short enough for a sound autocorrelation.
 _LAST_LAG = 1 / 20
+#: Sums in time are used up to this many lags. With AVX-512 they beat FFTs up to twice as many,
+#: and other processors have half its width or less.
+_SHORT = 128
 
 
 def _nearest(samples: float) -> int:
@@ -67,16 +77,25 @@ class PredictiveDeconvolution:
                 f"{(span - 1) * step:g} s; give a smaller maxlag, in seconds"
             )
 
-    def filters(self, samples: Array) -> Array:
-        """Each trace's prediction-error filter, from lag zero. A dead trace's is a unit spike."""
+    def _autocorrelations(self, samples: Array) -> Array:
+        """Those of the design window up to the last lag, each to a scale of its own."""
+        if self._last <= _SHORT:
+            lags = np.empty((len(samples), self._last + 1))
+            window = self._window.indices(samples.shape[1])[:2]
+            autocorrelate(samples, window, aligned_zeros(self._n + self._last + SPARE), lags)
+            return lags
         design = samples[:, self._window]
         # At unit RMS the power spectrum of any finite trace fits in float32.
         scale = np.minimum(ratio(1.0, rms(design)), 1e38).astype(np.float32)
         spectra = rfft(design * scale[:, None], self._length)
         spectra *= spectra.conj()
-        autocorrelations = irfft(spectra, self._length)[:, : self._last + 1].astype(float)
+        return irfft(spectra, self._length)[:, : self._last + 1].astype(float)
+
+    def filters(self, samples: Array) -> Array:
+        """Each trace's prediction-error filter, from lag zero. A dead trace's is a unit spike."""
+        autocorrelations = self._autocorrelations(samples)
         autocorrelations[:, 0] *= 1 + self._prewhitening
-        autocorrelations[scale == 0, 0] = 1
+        autocorrelations[autocorrelations[:, 0] == 0, 0] = 1
         predictors = np.zeros((len(samples), self._last - self._gap + 1))
         levinson(autocorrelations, self._gap, np.empty((3, predictors.shape[1])), predictors)
         filters = np.zeros(autocorrelations.shape, np.float32)
@@ -87,8 +106,14 @@ class PredictiveDeconvolution:
     def __call__(self, samples: Array) -> Array:
         """The filtered traces, one to a row. Muted samples stay zero."""
         samples = np.ascontiguousarray(samples, np.float32)
-        spectra = rfft(samples, self._length)
-        spectra *= rfft(self.filters(samples), self._length)
-        filtered = np.ascontiguousarray(irfft(spectra, self._length)[:, : self._n])
+        filters = self.filters(samples)
+        if self._last <= _SHORT:
+            filtered = np.empty_like(samples)
+            work = np.zeros((2, samples.shape[1] + filters.shape[1] + SPARE), np.float32)
+            convolve(samples, filters, self._gap, work, filtered)
+        else:
+            spectra = rfft(samples, self._length)
+            spectra *= rfft(filters, self._length)
+            filtered = np.ascontiguousarray(irfft(spectra, self._length)[:, : self._n])
         restore_mutes(samples, filtered)
         return filtered

@@ -28,6 +28,9 @@ def by_toeplitz(trace, first, last, prewhitening, window):
         ("minlag=0.016 maxlag=0.1 pnoise=0.05", (8, 50, 0.05, np.s_[:])),
         ("minlag=0.05 maxlag=0.05 pnoise=0", (25, 25, 0, np.s_[:])),
         ("maxlag=0.04 mincorr=0.2 maxcorr=0.8", (1, 20, 0.001, np.s_[150:451])),
+        # The longest filter that is applied in time, and the shortest that goes by FFT.
+        ("minlag=0.006 maxlag=0.256", (3, 128, 0.001, np.s_[:])),
+        ("minlag=0.006 maxlag=0.258 maxcorr=0.8", (3, 129, 0.001, np.s_[:451])),
     ],
 )
 def test_the_filter_solves_the_normal_equations(options, design):
@@ -50,21 +53,23 @@ def test_a_gap_removes_a_reverberation_and_leaves_the_wavelet():
     assert misfit(result("pef minlag=0.05 maxlag=0.07", data).samples[0], primary) > 0.5
 
 
-def test_mutes_and_dead_traces_stay_zero_but_a_chance_zero_is_filtered():
+@pytest.mark.parametrize("last", [30, 140])
+def test_mutes_and_dead_traces_stay_zero_but_a_chance_zero_is_filtered(last):
     samples = RINGING.copy()
     samples[0] = samples[1, :2] = samples[1, 200:230] = samples[1, 500:] = samples[2, 300] = 0
     samples[3, :400] = 0
-    found = result("pef maxcorr=0.7", segy(samples, DT)).samples
+    found = result(f"pef maxcorr=0.7 maxlag={last * DT}", segy(samples, DT)).samples
     assert not found[0].any()
     assert np.array_equal(found[1] == 0, samples[1] == 0)
-    assert misfit(found[2], by_toeplitz(samples[2], 1, 30, 0.001, np.s_[:351])) < 1e-4
+    assert misfit(found[2], by_toeplitz(samples[2], 1, last, 0.001, np.s_[:351])) < 1e-4
     assert misfit(found[3], samples[3]) < 1e-6
 
 
 @pytest.mark.parametrize("scale", [1e-30, 1e30])
-def test_the_traces_units_do_not_matter(scale):
-    found = result("pef", segy(scale * RINGING, DT)).samples
-    assert misfit(found / scale, result("pef", segy(RINGING, DT)).samples) < 1e-4
+@pytest.mark.parametrize("call", ["pef", "pef maxlag=0.3"])
+def test_the_traces_units_do_not_matter(call, scale):
+    found = result(call, segy(scale * RINGING, DT)).samples
+    assert misfit(found / scale, result(call, segy(RINGING, DT)).samples) < 1e-4
 
 
 def test_a_wholly_predictable_trace_does_not_blow_up_without_prewhitening():
