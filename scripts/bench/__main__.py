@@ -16,6 +16,7 @@ _SUITES = (
     streams.pipe,
     streams.semblance,
     sections.deconvolution,
+    sections.residual_statics,
     sections.time_migration,
     surveys.interferometry,
     waves.same_grid,
