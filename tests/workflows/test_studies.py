@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from tests.helpers import ROOT, lacking, shell, table
+from tests.workflows import versions
 
 pytestmark = pytest.mark.slow
 
@@ -118,16 +119,22 @@ def made(workflow, settings=""):
     return out
 
 
-def installed(source):
+def installed(source, pins=()):
     """The `sf` of a clean environment, with ours taken off PATH."""
-    succeed(f"'{sys.executable}' -m venv clean && clean/bin/pip install --quiet '{source}'")
+    # With pip would come an old setuptools, whose pkg_resources users need not have.
+    succeed(f"'{sys.executable}' -m venv --without-pip clean")
+    pip = f"'{sys.executable}' -m pip --python clean/bin/python"
+    succeed(f"{pip} install --quiet --no-compile '{source}' {' '.join(pins)}")
     folders = os.environ["PATH"].split(os.pathsep)
     path = os.pathsep.join(each for each in folders if not shutil.which("sf-gain", path=each))
     return f"export PATH='{path}'; clean/bin/sf"
 
 
 @pytest.fixture
-def source():
+def source(monkeypatch):
+    # A clean installation is to find only itself, and compiles just the modules that it uses.
+    for variable in ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE"):
+        monkeypatch.delenv(variable, raising=False)
     unwanted = shutil.ignore_patterns(".*", "__pycache__", "build", "tests")
     return shutil.copytree(ROOT, Path("source").resolve(), ignore=unwanted)
 
@@ -140,11 +147,15 @@ def test_landfill():
     assert best["false"][0] <= mute["false"][0]
 
 
-def test_locate_from_the_wheel(source):
+def test_locate_and_the_main_pipe_from_the_wheel_with_the_lowest_versions(source):
+    """The other side of the comparison is this environment, which in CI has the newest."""
+    if sys.version_info >= (3, 13):
+        lacking("Python 3.11 or 3.12, for which the lowest versions were built")
     succeed(f"'{sys.executable}' -m pip wheel --quiet --no-deps '{source}' && rm -r '{source}'")
     (wheel,) = Path().glob("seisflow-*.whl")
-    succeed(f"{installed(wheel)} init locate study && make -C study -j2")
+    succeed(f"{installed(wheel, versions.lowest())} init locate study && make -C study -j2")
     check_report(Path("study/build/locate"), "locate")
+    versions.check_same_results(Path("clean/bin").resolve(), Path(sys.executable).parent)
 
 
 def test_groningen():
