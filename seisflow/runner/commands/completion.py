@@ -29,7 +29,9 @@ def _choices(option: click.Option) -> str:
 
 
 @command
-@click.argument("shell", type=choice("bash", "zsh", "fish"), default="bash")
+@click.argument(
+    "shell", type=choice("bash", "zsh", "fish"), default="bash", metavar="[bash|zsh|fish]"
+)
 def completion(shell: str) -> str:
     """Print a script that completes commands, options and their choices.
 
