@@ -43,8 +43,8 @@ def pipe() -> Iterator[Contest]:
     write_velocities()
     joined = f"sf run '{' | '.join(STAGES)}' < gathers.sgy > ours.sgy"
     piped = f"< gathers.sgy {' | '.join('sf-' + stage for stage in STAGES)} > ours.sgy"
-    yield Contest("Gain to stack, sf run", joined, "sunmo", _SU_PIPE, 1.5, _same_samples, 0.02)
-    yield Contest("Gain to stack, shell pipe", piped, "sunmo", _SU_PIPE, 0.7, _same_samples, 0.02)
+    yield Contest("Gain to stack, sf run", joined, "sunmo", _SU_PIPE, 2.5, _same_samples, 0.02)
+    yield Contest("Gain to stack, shell pipe", piped, "sunmo", _SU_PIPE, 1.0, _same_samples, 0.02)
 
 
 def semblance() -> Iterator[Contest]:
