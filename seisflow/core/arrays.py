@@ -2,9 +2,31 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
+from seisflow.core.parallel import slices
 from seisflow.core.types import Array
+
+#: Samples whose temporary arrays stay in a core's own cache.
+IN_CACHE = 2**16
+
+
+def in_cache(work: Callable[..., Array], samples: Array, *per_trace: Array) -> Array:
+    """`work(samples, *per_trace)`, a few traces at a time, so that its temporaries are small.
+
+    It must treat each trace by itself, and give a row for each.
+    """
+    if samples.ndim < 2 or samples.size <= IN_CACHE:
+        return work(samples, *per_trace)
+    out = np.empty(0)
+    for rows in slices(len(samples), IN_CACHE // samples[0].size):
+        part = work(samples[rows], *(values[rows] for values in per_trace))
+        if not rows.start:
+            out = np.empty((len(samples), *part.shape[1:]), part.dtype)
+        out[rows] = part
+    return out
 
 
 def ratio(top: Array | float, bottom: Array) -> Array:

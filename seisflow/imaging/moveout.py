@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
-from seisflow.core.arrays import ramp, ratio
+from seisflow.core.arrays import in_cache, ramp, ratio
 from seisflow.core.axis import Axis
 from seisflow.core.native.vectors import LANES, aligned_zeros
 from seisflow.core.sampling import padded_cut, sinc_weights
@@ -83,32 +83,40 @@ def nmo(
         float(stretch),
         positions,
     )
-    live = positions >= 0 if taper or scale or linear_taper else None
     if inverse:
         forward = positions
         positions = np.empty_like(forward)
         kernels.invert_positions(forward, positions)
-        live = positions >= 0
+        del forward
     out = interpolate(samples, positions, shared)
-    if scale and live is not None and axis.n > 1:
+    if scale or taper or linear_taper:
+        weigh = partial(_amplitudes, scale=scale, taper=taper / axis.step, linear=linear_taper)
+        out *= in_cache(weigh, positions)[shared]
+    return out
+
+
+def _amplitudes(positions: Array, scale: bool, taper: float, linear: int) -> Array:
+    """The factor for the sample read at each position. Both tapers are in samples."""
+    n = positions.shape[1]
+    live = positions >= 0
+    first = np.argmax(live, axis=1)[:, None].astype(np.float32)
+    counts = np.arange(1, n + 1, dtype=np.float32) - first
+    factors = np.ones(positions.shape, np.float32)
+    if scale and n > 1:
         rate = np.diff(positions, axis=1, prepend=positions[:, :1] - 1)
         after_mute = ~np.roll(live, 1, axis=1)
-        out *= (np.where(after_mute, np.roll(rate, -1, axis=1), rate) * live)[shared]
-    if taper and live is not None:
-        first = np.argmax(live, axis=1)[:, None]
-        rising = ramp(np.arange(1.0, axis.n + 1) - first, taper / axis.step)
-        out *= np.where(first > 0, rising, 1)[shared]
-    if linear_taper and live is not None:
-        first = np.argmax(live, axis=1)[:, None].astype(np.float32)
-        counts = np.arange(1, axis.n + 1, dtype=np.float32) - first
-        out *= np.clip(counts / linear_taper, 0, 1)[shared]
-    return out
+        factors *= np.where(after_mute, np.roll(rate, -1, axis=1), rate) * live
+    if taper:
+        factors *= np.where(first > 0, ramp(counts, taper), 1)
+    if linear:
+        factors *= np.clip(counts / linear, 0, 1)
+    return factors
 
 
 def stack(samples: Array) -> tuple[Array, int]:
     """The mean of a gather's live samples, and its number of live traces."""
     live = samples != 0
-    counts = live.sum(axis=0, dtype=np.uint16 if len(samples) < 2**16 else int)
+    counts = live.view(np.uint8).sum(axis=0, dtype=np.min_scalar_type(len(samples)))
     with np.errstate(over="ignore", invalid="ignore"):
         total = samples.sum(axis=0)
     if len(samples) > _HIGH_FOLD or not np.isfinite(total).all():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from seisflow.core.arrays import ratio, rms, window_sums
+from seisflow.core.arrays import in_cache, ratio, rms, window_sums
 from seisflow.core.errors import InputError
 from seisflow.core.fourier import fast_length
 from seisflow.core.types import Array
@@ -48,8 +48,12 @@ def agc(samples: Array, window: float, step: float) -> Array:
     half = min(_half_window(window, step), n)
     index = np.arange(n)
     counts = np.minimum(index + half, n) - np.maximum(index - half, 0)
-    power = window_sums(np.square(samples, dtype=float), half, half - 1) / counts
-    return ratio(samples, np.sqrt(power).astype(np.float32))
+
+    def levelled(traces: Array) -> Array:
+        power = window_sums(np.square(traces, dtype=float), half, half - 1) / counts
+        return ratio(traces, np.sqrt(power).astype(np.float32))
+
+    return in_cache(levelled, samples)
 
 
 def gaussian_agc(samples: Array, window: float, step: float) -> Array:
@@ -62,10 +66,14 @@ def gaussian_agc(samples: Array, window: float, step: float) -> Array:
     lags = np.arange(min(half, n))
     length = fast_length(n + len(lags))
     one_side = np.fft.rfft(_GAUSSIAN_END ** ((lags / float(half)) ** 2), length).real
-    squares = np.square(samples, dtype=float)
-    power = np.fft.irfft(np.fft.rfft(squares, length) * (2 * one_side - 1), length)[..., :n]
-    # Rounding in the transforms must not take the sum below its own central term.
-    return ratio(samples, np.sqrt(np.maximum(power, squares))).astype(np.float32)
+
+    def levelled(traces: Array) -> Array:
+        squares = np.square(traces, dtype=float)
+        power = np.fft.irfft(np.fft.rfft(squares, length) * (2 * one_side - 1), length)[..., :n]
+        # Rounding in the transforms must not take the sum below its own central term.
+        return ratio(traces, np.sqrt(np.maximum(power, squares))).astype(np.float32)
+
+    return in_cache(levelled, samples)
 
 
 def _quantile(samples: Array, fraction: float) -> Array:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisflow.core.arrays import parabolic_peak, ramp, ratio, unit_scale
+from seisflow.core.arrays import in_cache, parabolic_peak, ramp, ratio, unit_scale
 from seisflow.core.errors import InputError
 from seisflow.core.fourier import fast_length, rfft
 from seisflow.core.types import Array
@@ -101,13 +101,18 @@ def find_hum(samples: Array, dt: float) -> list[HumLine]:
         return []
     count = max(1, _SAMPLED // n)
     samples = samples[np.sort(np.random.default_rng(0).permutation(len(samples))[:count])]
-    samples = demean(samples * np.float32(unit_scale(samples))).astype(np.float32)
-    weights = _weights(samples, samples != 0)
+    scale = np.float32(unit_scale(samples))
+    samples = in_cache(lambda traces: demean(traces * scale).astype(np.float32), samples)
+    weights = in_cache(lambda traces: _weights(traces, traces != 0), samples)
     index = np.arange(n, dtype=np.float32)
     taper = ramp(index + 1, n / 8) * ramp(n - index, n / 8)
     length = fast_length(_PADDING * n)
-    power = np.abs(rfft(samples * weights * taper, length)) ** 2
-    excess = ratio(power, _background(power))
+
+    def over_background(traces: Array, their_weights: Array) -> Array:
+        power = np.abs(rfft(traces * their_weights * taper, length)) ** 2
+        return ratio(power, _background(power))
+
+    excess = in_cache(over_background, samples, weights)
     mean = excess.mean(axis=0)
 
     around = np.lib.stride_tricks.sliding_window_view(np.pad(mean, 3 * _PADDING), 6 * _PADDING + 1)
@@ -161,8 +166,13 @@ def subtract_hum(samples: Array, dt: float, frequencies: Sequence[float]) -> Arr
     n = samples.shape[1]
     angles = 2 * np.pi * dt * np.outer(np.arange(n), frequencies)
     waves = np.hstack([np.cos(angles), np.sin(angles)]).astype(np.float32)
-    time = np.linspace(-1, 1, n, dtype=np.float32)
     scale = np.float32(unit_scale(samples))
+    return in_cache(lambda traces: _without(waves, traces, scale), samples)
+
+
+def _without(waves: Array, samples: Array, scale: np.float32) -> Array:
+    """The traces less their fit by the columns of `waves`. The `scale` keeps products in range."""
+    time = np.linspace(-1, 1, samples.shape[1], dtype=np.float32)
     live = samples != 0
     residual = (samples * scale).astype(np.float32)
     for _ in range(_ITERATIONS):

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from seisflow.core.arrays import ratio, rms
+from seisflow.core.arrays import in_cache, ratio, rms
 from seisflow.core.axis import ON_SAMPLE, Axis
 from seisflow.core.errors import InputError
 from seisflow.core.fourier import fast_length, irfft, rfft
@@ -106,6 +106,10 @@ class PredictiveDeconvolution:
     def __call__(self, samples: Array) -> Array:
         """The filtered traces, one to a row. Muted samples stay zero."""
         samples = np.ascontiguousarray(samples, np.float32)
+        short = self._last <= _SHORT  # Only the transforms need temporary arrays.
+        return self._filtered(samples) if short else in_cache(self._filtered, samples)
+
+    def _filtered(self, samples: Array) -> Array:
         filters = self.filters(samples)
         if self._last <= _SHORT:
             filtered = np.empty_like(samples)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from seisflow.imaging.moveout import interpolate
+from seisflow.imaging.moveout import interpolate, stack
 from tests.helpers import Read, misfit, noise, put, refusal, result, ricker, segy, sf, survey, table
 
 SOURCES, RECEIVERS = np.arange(33.0), 4 + 0.5 * np.arange(48)
@@ -44,6 +44,17 @@ def test_moveout_is_the_exact_time_mapping():
         )
         < 0.01
     )
+
+
+@pytest.mark.parametrize("options", ["", "taper=0.02 scale-by-stretch=1", "inverse=1 taper=0.02"])
+def test_a_trace_is_corrected_alike_among_many_profiles_or_few(options):
+    put("v.csv", "x,time,velocity\n0,0.2,100\n400,0.2,200\n")
+    x = np.arange(400.0)
+    put("in.sgy", segy(noise(400, 500), sx=x - 8, gx=x + 8 + x % 3, tracl=x))
+    nmo, last = f"nmo velocity=v.csv {options}", "window key=tracl min=380"
+    many, few = result(f"{nmo} in.sgy | {last}"), result(f"{last} in.sgy | {nmo}")
+    assert many.samples.any()
+    assert np.array_equal(many.samples, few.samples)
 
 
 @pytest.mark.parametrize(("n", "length"), [(1, 1), (5, 15), (40, 16), (9, 17), (333, 250)])
@@ -100,6 +111,12 @@ def test_interval_tables_become_rms_velocities(rows):
         ricker(TIMES - np.hypot(0.2, 15 / np.sqrt((100**2 + 200**2) / 2)), 50), t0=-0.02, offset=15
     )
     assert result("nmo velocity=v.csv", data).peak_times() == pytest.approx(0.2, abs=3e-4)
+
+
+@pytest.mark.parametrize("fold", [255, 256, 2**16])
+def test_any_fold_is_counted(fold):
+    mean, live = stack(np.tile(np.float32([3, 0]), (fold, 1)))
+    assert (mean.tolist(), live) == ([3, 0], fold)
 
 
 def test_muted_samples_do_not_count_in_a_stack():

@@ -8,6 +8,7 @@ import threading
 import numpy as np
 import pytest
 
+from seisflow.core.native import linker
 from tests.helpers import noise, put, records, segy, trace_headers
 
 pytestmark = pytest.mark.slow
@@ -60,10 +61,15 @@ def peak_megabytes(command, gigabytes, output=subprocess.DEVNULL):
         "sf-nmo velocity=300",
         "sf-mute top=line:0,300",
         "sf-resample dt=0.002",
+        "sf-pef",
+        "sf-static shift=0.0015",
     ],
 )
-def test_trace_by_trace_commands_hold_2_gb_in_300_mb(command):
-    assert peak_megabytes(command, 2) < 300
+def test_trace_by_trace_commands_hold_1_gb_in_80_mb_on_two_threads(command, monkeypatch):
+    monkeypatch.setenv("SEISFLOW_THREADS", "2")
+    peak_megabytes(command, 0.01)  # compiles its kernels
+    with_llvm = 0 if linker.processor() else 60
+    assert peak_megabytes(command, 1) < 80 + with_llvm
 
 
 def test_sorting_5_gb_takes_500_mb_and_is_stable():

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import click
 import numpy as np
 
@@ -14,8 +16,11 @@ from seisflow.commands.inputs.velocity import (
 )
 from seisflow.commands.splitting import ByTrace
 from seisflow.commands.types import Number
+from seisflow.core.arrays import IN_CACHE, in_cache
+from seisflow.core.axis import Axis
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
+from seisflow.core.types import Array
 from seisflow.imaging import moveout
 
 
@@ -55,24 +60,20 @@ def nmo(
     stream = stream.require("time").located(offsets_suffice=field.uniform)
     stream = checked_against(field, velocity, stream)
 
+    def moved(samples: Array, places: Array, offsets: Array, axis: Axis) -> Array:
+        x, rows = np.unique(places, return_inverse=True)
+        velocities = field.rms(x, axis.values)
+        return moveout.nmo(
+            samples, axis, offsets, velocities, rows, stretch, taper, inverse, scale_by_stretch
+        )
+
     def corrected(block: Traces) -> Traces:
         places = np.zeros(len(block)) if field.uniform else stream.key(block, "x")
-        x, rows = np.unique(places, return_inverse=True)
-        velocities = field.rms(x, block.axis.values)
-        offsets = stream.key(block, "offset")
-        return block.with_samples(
-            moveout.nmo(
-                block.samples,
-                block.axis,
-                offsets,
-                velocities,
-                rows,
-                stretch,
-                taper,
-                inverse,
-                scale_by_stretch,
-            )
-        )
+        traces = block.samples, places, stream.key(block, "offset")
+        work = partial(moved, axis=block.axis)
+        # Whole blocks share most work between traces, unless they span very many profiles.
+        few = len(set(places.tolist())) * block.axis.n <= IN_CACHE
+        return block.with_samples(work(*traces) if few else in_cache(work, *traces))
 
     return stream.map(corrected)
 
