@@ -10,6 +10,7 @@ import numpy as np
 from seisflow.core.native import vectors
 from seisflow.core.native.kernel import kernel
 from seisflow.core.native.vectors import LANES, above, load, store
+from seisflow.core.sampling import padded_cut
 from seisflow.core.types import Array
 
 #: The sinc has this many points, and is tabled at this many fractions of a sample.
@@ -17,8 +18,26 @@ TAPS, STEPS = 8, 2048
 _BEFORE = TAPS // 2 - 1
 
 
-@kernel
 def interpolate(
+    samples: Array, positions: Array, rows: Array, weights: Array, padded: Array, out: Array
+) -> None:
+    """Each trace at the fractional indices in its row of `positions`, by sinc interpolation.
+
+    Positions outside the trace, or between two zeros, give exact zeros. `padded` is zeros, TAPS
+    longer than a trace.
+    """
+    length = out.shape[1]
+    if length < LANES:
+        wide = np.empty((len(out), LANES), np.float32)
+        interpolate(samples, padded_cut(positions, 0, LANES), rows, weights, padded, wide)
+        out[:] = wide[:, :length]
+    else:
+        starts, phases = np.zeros((2, length), np.int32)
+        _interpolate_vectors(samples, positions, rows, weights, (padded, starts, phases), out)
+
+
+@kernel
+def _interpolate_vectors(
     samples: Array,
     positions: Array,
     rows: Array,
@@ -26,12 +45,7 @@ def interpolate(
     work: tuple[Array, Array, Array],
     out: Array,
 ) -> None:
-    """Each trace at the fractional indices in its row of `positions`, by sinc interpolation.
-
-    Positions outside the trace, or between two zeros, give exact zeros. `work` is zeros: floats,
-    2 TAPS more than a trace, and two rows of integers as long as the output, which is LANES at
-    least.
-    """
+    """LANES outputs at a time. A last vector overlaps the one before, and so is whole."""
     n = samples.shape[1]
     length = out.shape[1]
     padded, starts, phases = work
@@ -45,14 +59,14 @@ def interpolate(
             top += 1
         while bottom > top and samples[trace, bottom - 1] == 0:
             bottom -= 1
-        # What is outside, or in the mute at either end, is read from the zeros after the trace.
+        # What is outside, or in the mute at either end, is read from the zero after the trace.
         row = rows[trace]
         for i in range(length):
             place = positions[row, i]
             ticks = place * STEPS + 0.5
             inside = abs(place - (n - 1) / 2) <= (n - 1) / 2 + 1e-4
             live = inside & (ticks >= (top - 1) * STEPS) & (ticks < bottom * STEPS)
-            ticks = ticks if live else (n + TAPS) * STEPS
+            ticks = ticks if live else n * STEPS
             start = np.int32(ticks / STEPS)
             starts[i] = start
             phases[i] = TAPS * np.int32(ticks - np.float64(start) * STEPS)

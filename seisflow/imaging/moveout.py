@@ -8,8 +8,8 @@ import numpy as np
 
 from seisflow.core.arrays import in_cache, ramp, ratio
 from seisflow.core.axis import Axis
-from seisflow.core.native.vectors import LANES, aligned_zeros
-from seisflow.core.sampling import padded_cut, sinc_weights
+from seisflow.core.native.vectors import aligned_zeros
+from seisflow.core.sampling import sinc_weights
 from seisflow.core.types import Array
 from seisflow.imaging import kernels
 
@@ -24,7 +24,7 @@ def _weights() -> Array:
     fractions = np.arange(kernels.STEPS) / kernels.STEPS
     weights = aligned_zeros(kernels.STEPS * kernels.TAPS)
     weights[:] = sinc_weights(fractions, half=kernels.TAPS // 2, beta=_BETA).ravel()
-    return weights
+    return weights.reshape(kernels.STEPS, kernels.TAPS)
 
 
 def interpolate(samples: Array, positions: Array, rows: Array | None = None) -> Array:
@@ -32,19 +32,14 @@ def interpolate(samples: Array, positions: Array, rows: Array | None = None) -> 
 
     Trace i is read at `positions[rows[i]]`, by default at `positions[i]`.
     """
-    length = positions.shape[1]
-    if length < LANES:
-        return interpolate(samples, padded_cut(positions, 0, LANES), rows)[:, :length].copy()
-    out = np.empty((len(samples), length), np.float32)
-    padded = np.zeros(samples.shape[1] + 2 * kernels.TAPS, np.float32)
-    starts, phases = np.zeros((2, length), np.int32)
+    out = np.empty((len(samples), positions.shape[1]), np.float32)
     rows = np.arange(len(samples)) if rows is None else rows
     kernels.interpolate(
         np.ascontiguousarray(samples, np.float32),
         np.ascontiguousarray(positions, float),
         rows,
         _weights(),
-        (padded, starts, phases),
+        np.zeros(samples.shape[1] + kernels.TAPS, np.float32),
         out,
     )
     return out
