@@ -1,7 +1,9 @@
 """Limits on input, far above real use. Input past one is refused before memory is spent on it."""
 
 import os
+from functools import cache
 
+from seisflow.core import cgroups
 from seisflow.core.errors import InputError, warn
 
 SAMPLES = 2**25
@@ -71,8 +73,11 @@ def check_output(traces: int, samples: int, advice: str) -> None:
     check_work(size / _BYTES_PER_SECOND, what, advice)
 
 
+@cache
 def machine_memory() -> int:
-    return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    """Its bytes, or those of them that a scheduler or a container allows this process."""
+    installed = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    return min(installed, cgroups.memory_limit() or installed)
 
 
 def check_memory(size: float, what: str) -> None:
