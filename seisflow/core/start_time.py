@@ -51,12 +51,16 @@ def settle(stream: Stream, whole_milliseconds: bool = False) -> Stream:
         block = block.onto(axis)
         delay = axis.start * axis.header_scale
         held = block.headers.stored("delrt") if whole_milliseconds else block.headers["delrt"]
-        if np.abs(held - delay).max() <= 1e-6:
+        right = np.abs(held - delay) <= 1e-6
+        if right.all():
             return block
         if whole_milliseconds:
             return block.with_headers(
                 **{name: np.rint(block.headers[name]) for name in TIMES} | {"delrt": delay}
             )
-        return block.with_headers(delrt=delay)
+        headers = block.headers.replace(delrt=delay)
+        # A header must not depend on which other traces share its block.
+        headers.bytes[right] = block.headers.bytes[right]
+        return replace(block, headers=headers)
 
     return stream.map(store, target, light=True)
