@@ -28,6 +28,10 @@ class Drawn(Encoded):
         self.figure = figure
 
 
+class Report(Encoded):
+    """Text for stdout, from a command that sees to its --out itself."""
+
+
 class StandardInput:
     """What comes down the pipe: bytes, or the stream of an earlier stage in this process."""
 

@@ -43,7 +43,7 @@ def _limit_files(process: str) -> Iterator[str]:
 
 def memory_limit(process: str = "/proc/self") -> int | None:
     """In bytes, or None where no group has one."""
-    found = []
+    found: list[int] = []
     with suppress(OSError, ValueError):
         for file in _limit_files(process):
             # The top group has no such file, and version 2 writes "max" for no limit.

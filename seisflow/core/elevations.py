@@ -6,6 +6,7 @@ both `sdel` and `gdel`, and the replacement velocity in `swevel`.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,15 +70,21 @@ class Surface:
     usual_offset: float
 
     @classmethod
-    def of(cls, headers: Headers, line: Line | None) -> Surface:
-        """From the sources and the receivers, or those of the two that have elevations."""
+    def of(
+        cls, headers: Headers, line: Line | None, weights: Mapping[str, Array] | None = None
+    ) -> Surface:
+        """From the sources and the receivers, or those of the two that have elevations.
+
+        `weights` say how many traces each header's `selev` and `gelev` stand for.
+        """
         missing = lacking(headers)
         names = [name for name in _PLACES if name not in missing] or list(_PLACES)
         x = np.concatenate([keys.values(headers, _PLACES[name], line) for name in names])
         z = np.concatenate([headers[name] for name in names])
+        count = np.concatenate([weights[name] for name in names]) if weights else np.ones(len(z))
         x, station = np.unique(x, return_inverse=True)
         usual_offset = float(np.median(keys.values(headers, "distance", line)))
-        return cls(x, np.bincount(station, z) / np.bincount(station), usual_offset)
+        return cls(x, np.bincount(station, count * z) / np.bincount(station, count), usual_offset)
 
     def at(self, x: Array) -> Array:
         return np.interp(x, self.x, self.z)

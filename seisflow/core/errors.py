@@ -23,6 +23,10 @@ class EmptyError(InputError):
     """There are no traces left to work on."""
 
 
+class BeginningError(InputError):
+    """A part of a stream needs the first traces of the whole, and they lie too far in to read."""
+
+
 class InputWarning(UserWarning):
     """Input that was used on an assumption which the user should know of."""
 

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from seisflow.core import clock, coordinates
+from seisflow.core.axis import Axis
 from seisflow.core.errors import warn
+from seisflow.core.geometry import Line
+from seisflow.core.headers import Headers
 from seisflow.core.pairing import in_step
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
@@ -48,7 +51,7 @@ def on_one_clock(stream: Stream, delay: float | None = None) -> Stream:
     return _retimed(stream, starts, zeros, clock.spare_samples(delays, stream.axis.step))
 
 
-class _Overlaps:
+class Overlaps:
     """Watches for files that were recorded at once, but count their times from different zeros."""
 
     def __init__(self) -> None:
@@ -78,7 +81,7 @@ def join_files(
     if len(names) == 1:
         return join_streams(names, opened, prepare)
     starts: dict[str, tuple[int, ...]] = {}
-    overlaps = _Overlaps()
+    overlaps = Overlaps()
 
     def noted(name: str) -> Stream:
         stream = opened(name)
@@ -95,6 +98,27 @@ def join_files(
     joined = join_streams(names, noted, watched)
     every = [start for name in names for start in starts[name]] if all(starts.values()) else []
     return on_one_clock(replace(joined, clock_starts=tuple(every)))
+
+
+def padded_length(lengths: Collection[int]) -> int:
+    """The samples in each trace of a join, of streams that have these."""
+    if min(lengths) < max(lengths):
+        warn(f"traces of {min(lengths)} to {max(lengths)} samples are padded to the longest")
+    return max(lengths)
+
+
+def rebinned(headers: Headers, own: Line | None, line: Line | None) -> Headers:
+    """Headers from a stream on its `own` line, for a join on `line`."""
+    if line and own != line and coordinates.has_coordinates(headers).any():
+        return coordinates.with_geometry(headers, line)
+    return headers
+
+
+def conformed(block: Traces, own: Line | None, axis: Axis, line: Line | None) -> Traces:
+    """A block from a stream on its `own` line, for a join with this axis and line."""
+    on_step = replace(block.axis, step=axis.step)
+    block = Traces(block.samples, rebinned(block.headers, own, line), on_step)
+    return block.onto(replace(on_step, n=axis.n))
 
 
 def join_streams(
@@ -115,22 +139,13 @@ def join_streams(
         lengths.add(stream.axis.n)
         if index < _KEPT_OPEN or not os.path.isfile(name):
             kept[index] = stream
-    if len(lengths) > 1:
-        warn(f"traces of {min(lengths)} to {max(lengths)} samples are padded to the longest")
-    axis, line = replace(first.axis, n=max(lengths)), first.line
+    axis, line = replace(first.axis, n=padded_length(lengths)), first.line
 
     def blocks() -> Iterator[Traces]:
         for index, name in enumerate(names):
             stream = kept.pop(index, None) or opened(name)
             for block in prepare(stream, name) if prepare else stream:
-                block = replace(block, axis=replace(block.axis, step=axis.step))
-                if (
-                    line
-                    and stream.line != line
-                    and coordinates.has_coordinates(block.headers).any()
-                ):
-                    block = replace(block, headers=coordinates.with_geometry(block.headers, line))
-                yield block.onto(replace(block.axis, n=axis.n))
+                yield conformed(block, stream.line, axis, line)
 
     return first.with_blocks(blocks(), axis)
 

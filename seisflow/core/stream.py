@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import islice, pairwise
@@ -12,7 +13,7 @@ import numpy as np
 from seisflow.core import agreement, coordinates, keys, trace_kinds
 from seisflow.core.arrays import runs
 from seisflow.core.axis import Axis
-from seisflow.core.errors import EmptyError, InputError, warn
+from seisflow.core.errors import BeginningError, EmptyError, InputError, warn
 from seisflow.core.geometry import Line
 from seisflow.core.headers import Headers
 from seisflow.core.iterators import put_back
@@ -22,6 +23,8 @@ from seisflow.core.types import Array
 
 Step = Callable[[Traces], Traces]
 Operator = Callable[[Array], Array]
+#: For each pass through a stream's gathers: their keys, and the values that were met.
+GatherLog = list[tuple[tuple[str, ...], set[tuple[float, ...]]]]
 
 NO_TRACES = "the input holds no traces"
 #: One reader cannot feed more threads than this, and each holds blocks in memory.
@@ -53,6 +56,10 @@ class Stream:
     operations still to be applied: they run together, while a block is in cache, on all cores
     if `threaded`. A `rereader` gives the source's traces again, where that is cheap.
     `clock_starts` has each trace's start, as in `clock`, for a file just opened that knows no shot.
+
+    A batch task's stream is a part of a longer one. Its `beginning` gives the source's blocks from
+    the start of the whole, as often as asked, so that what is judged by the first traces is the
+    same in every part. Its `gather_log` later shows whether two parts shared a gather.
     """
 
     axis: Axis
@@ -65,6 +72,8 @@ class Stream:
     threaded: bool = False
     rereader: Rereader | None = None
     clock_starts: tuple[int, ...] = ()
+    beginning: Iterable[Traces] | None = None
+    gather_log: GatherLog | None = None
 
     @classmethod
     def of(cls, traces: Traces, line: Line | None = None, content: str = "seismic") -> Stream:
@@ -83,8 +92,19 @@ class Stream:
     def with_blocks(self, blocks: Iterable[Traces], axis: Axis | None = None) -> Stream:
         """Other traces, with this stream's line and history."""
         return replace(
-            self, axis=axis or self.axis, source=blocks, steps=(), threaded=False, rereader=None
+            self,
+            axis=axis or self.axis,
+            source=blocks,
+            steps=(),
+            threaded=False,
+            rereader=None,
+            beginning=None,
         )
+
+    def _whole(self) -> Stream:
+        """The stream of which this one is a part."""
+        source = self.beginning or ()
+        return replace(self, source=source, threaded=False, beginning=None, gather_log=None)
 
     def map(self, step: Step, axis: Axis | None = None, light: bool = False) -> Stream:
         """Apply `step`, which depends on its block alone. A `light` one is not worth threads."""
@@ -106,12 +126,19 @@ class Stream:
             block.take(rows) for block in self for rows in slices(len(block), length)
         )
 
-    def head(self, live: bool = False) -> tuple[Traces, Stream]:
+    def head(self, live: bool = False, exact: bool = False) -> tuple[Traces, Stream]:
         """The first traces, and the stream with them still in it. Raises InputError if empty.
 
         With `live` they start at the first that is not all zeros, and leave out those marked as
-        dead or auxiliary, for what is judged by the samples.
+        dead or auxiliary, for what is judged by the samples. A part gives those of the whole. If
+        they lie too far in, it gives its own, or with `exact` raises BeginningError.
         """
+        if self.beginning:
+            try:
+                return self._whole().head(live)[0], self
+            except BeginningError:
+                if exact:
+                    raise
         wanted = max(2, min(_HEAD_TRACES, _HEAD_SAMPLES // self.axis.n))
         source = iter(self.source)
         seen, count, passed = [], 0, 0
@@ -160,6 +187,9 @@ class Stream:
 
     def _first_seismic(self) -> tuple[Array, Stream]:
         """The component of the first seismic trace, if one comes soon, and the whole stream."""
+        if self.beginning:
+            with suppress(BeginningError):
+                return self._whole()._first_seismic()[0], self
         source = iter(self.source)
         seen = []
         passed = 0
@@ -194,7 +224,7 @@ class Stream:
         """The stream with its line known. Raises InputError if the traces have no positions."""
         if self.line is not None:
             return self
-        head, stream = self.head()
+        head, stream = self.head(exact=True)
         if coordinates.has_coordinates(head.headers).any():
             return stream._on_line_of(coordinates.of_data(head.headers))
         if offsets_suffice and head.headers["offset"].any():
@@ -224,7 +254,7 @@ class Stream:
         head, stream = self.head()
         if head.headers["cdp"].any():
             return stream.with_line_if_any()
-        head, stream = stream.located().head()
+        head, stream = stream.located().head(exact=True)
         line = coordinates.binned_line(head.headers, stream.line or Line())
         stream = stream.map(
             lambda b: replace(b, headers=coordinates.with_geometry(b.headers, line))
@@ -256,6 +286,10 @@ class Stream:
 
     def peek(self) -> tuple[Traces | None, Stream]:
         """The first block if there is one, and the whole stream with that block's axis."""
+        if self.beginning:
+            with suppress(BeginningError):
+                block, whole = self._whole().peek()
+                return block, replace(self, axis=whole.axis)
         blocks = iter(self)
         first = list(islice(blocks, 1))
         stream = self.with_blocks(put_back(first, blocks), first[0].axis if first else None)
@@ -294,6 +328,8 @@ class Stream:
         Raises InputError, naming the sf-sort call, when a gather turns up a second time.
         """
         seen: set[tuple[float, ...]] = set()
+        if self.gather_log is not None:
+            self.gather_log.append((names, seen))
         last = None
         for block in self:
             values = keys.columns(block.headers, names, self.line)

@@ -16,6 +16,7 @@ class ReadOptions:
     the code may also be "ibm".
     `non_finite` is what to do with NaN and infinite samples: "refuse", "zero" or "keep".
     `raw` gives the samples as stored, without descaling, stack count, polarity or weighting.
+    `first` and `stop` read only those traces, counted from 0, of a file that has a `Rereader`.
     """
 
     format: str | None = None
@@ -28,6 +29,8 @@ class ReadOptions:
     salvage: bool = False
     non_finite: str = "refuse"
     raw: bool = False
+    first: int = 0
+    stop: int | None = None
 
     def __post_init__(self) -> None:
         if self.byte_order:

@@ -76,7 +76,7 @@ def _flush(descriptor: int) -> None:
     os.close(os.dup(descriptor))
 
 
-def _close_on_disk(descriptor: int) -> None:
+def close_on_disk(descriptor: int) -> None:
     """Close a file once its bytes are stored. A full disk or quota may show only now."""
     try:
         os.fsync(descriptor)
@@ -89,7 +89,7 @@ def _close_on_disk(descriptor: int) -> None:
 
 
 @contextmanager
-def _named(path: str | os.PathLike[str]) -> Iterator[None]:
+def naming(path: str | os.PathLike[str]) -> Iterator[None]:
     """Give an error the user's name for the file, and not that of the partial one."""
     try:
         yield
@@ -97,31 +97,46 @@ def _named(path: str | os.PathLike[str]) -> Iterator[None]:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
 
 
+def is_replaced(path: str | os.PathLike[str]) -> bool:
+    """Whether an output takes the place of what has its name. A device or pipe is written to."""
+    return os.path.isfile(path) or not os.path.exists(path)
+
+
+def partial_name(path: str | os.PathLike[str]) -> str:
+    """A hidden name beside `path`, for its content until that is whole."""
+    folder, name = os.path.split(os.path.realpath(path))
+    return os.path.join(folder, f".{name[:100]}.{os.urandom(4).hex()}.part")
+
+
+def put_in_place(partial: str, path: str | os.PathLike[str]) -> None:
+    """Give a whole file its name, and the permissions of a file that had it."""
+    target = os.path.realpath(path)
+    with suppress(FileNotFoundError):
+        os.chmod(partial, stat.S_IMODE(os.stat(target).st_mode))
+    os.replace(partial, target)
+
+
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[int]:
     """A descriptor whose content takes the name `path` only if the block ends without error."""
-    if os.path.exists(path) and not os.path.isfile(path):
+    if not is_replaced(path):
         descriptor = os.open(path, os.O_WRONLY)
         try:
             yield descriptor
         finally:
             os.close(descriptor)
         return
-    target = os.path.realpath(path)
-    folder, name = os.path.split(target)
-    partial = os.path.join(folder, f".{name[:100]}.{os.urandom(4).hex()}.part")
+    partial = partial_name(path)
     descriptor = -1
     try:
-        with _named(path):
+        with naming(path):
             descriptor = os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666)
         yield descriptor
         # A close that fails has still freed the descriptor.
         written, descriptor = descriptor, -1
-        with _named(path):
-            _close_on_disk(written)
-        with suppress(FileNotFoundError):
-            os.chmod(partial, stat.S_IMODE(os.stat(target).st_mode))
-        os.replace(partial, target)
+        with naming(path):
+            close_on_disk(written)
+        put_in_place(partial, path)
     finally:
         if descriptor >= 0:
             with suppress(OSError):

@@ -125,7 +125,7 @@ def _read_as(kind: str, source: Source, path: str | None, options: ReadOptions) 
 
 
 def _checked(stream: Stream, source: Source, options: ReadOptions, owned: bool) -> Iterator[Traces]:
-    done = 0
+    done = options.first
     try:
         with _naming(source.name):
             for block in stream:

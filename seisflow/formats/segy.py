@@ -213,12 +213,12 @@ def read(source: Source, options: ReadOptions) -> Stream:
     unit = FOOT if binary.get("h", 3255) == 2 else 1.0
 
     def blocks() -> Iterator[Traces]:
-        whole = 0
+        whole = options.first
         for block in trace_blocks.read_blocks(source, layout, axis, unit, options, text.own):
             whole += len(block)
             yield block
         unfinished = head[UNFINISHED_AT:] == UNFINISHED
-        if unfinished or whole < binary.extended("Q", 3513):
+        if unfinished or (options.stop is None and whole < binary.extended("Q", 3513)):
             trace_blocks.cut_file(whole, source.position, options.salvage)
 
     carried = struct.pack(">" + CARRIED, *struct.unpack_from(binary.order + CARRIED, head, 3200))

@@ -65,11 +65,16 @@ def _blanks(count: int, layout: Layout, length: int) -> Iterator[Array]:
         yield np.zeros((min(length, count - done), layout.record_bytes), np.uint8)
 
 
-def _fixed_records(source: Source, layout: Layout, length: int, salvage: bool) -> Iterator[Array]:
+def _fixed_records(
+    source: Source, layout: Layout, length: int, options: ReadOptions
+) -> Iterator[Array]:
     """Blank records are held back until it is known whether they only pad the file's end."""
-    first_header = source.peek(SIZE)
-    left = layout.size
-    whole = held = 0
+    first_header = source.peek(SIZE) if options.stop is None else b""
+    end = layout.size if options.stop is None else options.stop * layout.record_bytes
+    source.skip(skipped := options.first * layout.record_bytes)
+    left = None if end is None else end - skipped
+    whole = options.first
+    held = 0
     rest = b""
     while left is None or left > 0:
         records = np.empty((length, layout.record_bytes), np.uint8)
@@ -91,14 +96,16 @@ def _fixed_records(source: Source, layout: Layout, length: int, salvage: bool) -
     if not (is_padding(rest, first_header) if rest else fills_a_block):
         yield from _blanks(held, layout, length)
         if rest:
-            cut_file(whole, source.position, salvage)
+            cut_file(whole, source.position, options.salvage)
     elif held and not fills_a_block:
         warn(
             f"{zeros} bytes of zeros follow trace {whole - held}; was the file written to its end?"
         )
 
 
-def _varying_records(source: Source, layout: Layout, length: int, salvage: bool) -> Iterator[Array]:
+def _varying_records(
+    source: Source, layout: Layout, length: int, options: ReadOptions
+) -> Iterator[Array]:
     """Records padded with zeros to the longest. The source has been spooled."""
     end = source.position + (layout.size if layout.size is not None else source.spool())
     whole = 0
@@ -113,7 +120,7 @@ def _varying_records(source: Source, layout: Layout, length: int, salvage: bool)
             if source.position + header + data > end or count > layout.samples:
                 if rows:
                     yield records[:rows]
-                cut_file(whole + rows, end, salvage)
+                cut_file(whole + rows, end, options.salvage)
                 return
             source.read_into(records[rows, :header].data)
             source.read_into(records[rows, layout.header_bytes :][:data].data)
@@ -220,8 +227,10 @@ def read_blocks(
     length = block_length(replace(axis, n=min(layout.record_bytes // 4, 2**20)))
     read = _varying_records if layout.varying else _fixed_records
     first = None
-    done = 0
-    for records in read(source, layout, length, options.salvage):
+    if done := options.first:
+        record = np.frombuffer(source.peek(layout.header_bytes), np.uint8)
+        first = _headers(record[None], layout, unit, options)
+    for records in read(source, layout, length, options):
         headers = _headers(records, layout, unit, options)
         data = records[:, layout.header_bytes :]
         if first is None:
@@ -260,4 +269,6 @@ def rereader(
         records = source.records_at(start + size * rows, layout.header_bytes)
         return _headers(records, layout, unit, options)
 
-    return Rereader((source.remaining or 0) // size, read, headers, source.stays_cached)
+    return Rereader(
+        (layout.size or source.remaining or 0) // size, read, headers, source.stays_cached
+    )

@@ -181,10 +181,9 @@ def parse(command: Command, words: list[str]) -> Call:
     if context.args or (named and source):
         extra = context.args[0] if context.args else source
         raise UsageError(f"{extra!r} is one argument too many; see --help")
-    if not any(
-        isinstance(p, click.Argument) and isinstance(p.type, InputFile) for p in command.params
-    ):
-        shown = [*map(_quoted, others), *shown]
+    kinds = [param.type for param in command.params if isinstance(param, click.Argument)]
+    files = next((at for at, kind in enumerate(kinds) if isinstance(kind, InputFile)), None)
+    shown = [*map(_quoted, others[:files]), *shown]
     out = params.pop("out")
     text = " ".join([f"sf-{command.name}", *shown])
     source = named or source

@@ -44,9 +44,9 @@ def dispatch(words: list[str], console: Console) -> int:
     if name == "--task":
         from pathlib import Path
 
-        from seisflow.runner.batch.job import run_task
+        from seisflow.runner.batch.tasks import run_task
 
-        run_task(Path(rest[0]), int(rest[1]))
+        run_task(Path(rest[0]), int(rest[-1]), *rest[1:-1])
         return 0
     if name == "--paths" and rest:
         from seisflow.runner.paths import for_make
@@ -59,7 +59,7 @@ def dispatch(words: list[str], console: Console) -> int:
         return _show(_manual([name]), console)
     call = arguments.parse(command, rest)
     staged = command.takes(Stages)
-    if staged is None:
+    if staged is None or call.params[staged.name or ""] is None:
         return execution.run([call], console)
     from seisflow.runner import pipeline
 

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import IO
 
-from seisflow.commands.base import Result, StandardInput
+from seisflow.commands.base import Report, Result, StandardInput
 from seisflow.commands.inputs import units
 from seisflow.commands.types import InputFile, OutputFile
 from seisflow.core import limits
@@ -65,7 +65,9 @@ def apply(call: Call, standard_input: StandardInput) -> Result:
     return result
 
 
-def _named(stream: Stream, name: str) -> Stream:
+def named(stream: Stream, name: str) -> Stream:
+    """The stream, whose errors say that they come from this stage."""
+
     def blocks(source: Iterable[Traces]) -> Iterator[Traces]:
         with stage(name):
             yield from source
@@ -77,12 +79,16 @@ def _named(stream: Stream, name: str) -> Stream:
     )
 
 
+def stage_name(call: Call, number: int) -> str:
+    return f"stage {number}, {call.command.name}"
+
+
 def chain(calls: Sequence[Call], upstream: StandardInput) -> Result:
     """The result of a pipeline. With several stages, an error says which one raised it."""
     if len(calls) == 1:
         return apply(calls[0], upstream)
     for number, call in enumerate(calls, 1):
-        name = f"stage {number}, {call.command.name}"
+        name = stage_name(call, number)
         with stage(name):
             if call.out and number < len(calls):
                 raise UsageError("only the last stage can have --out")
@@ -90,7 +96,7 @@ def chain(calls: Sequence[Call], upstream: StandardInput) -> Result:
                 raise UsageError("it does not read the stream, so it can only be the first stage")
             result = apply(call, upstream)
             if isinstance(result, Stream):
-                result = _named(result, name)
+                result = named(result, name)
                 upstream = StandardInput(result)
             elif number < len(calls):
                 # A table goes on as its text, as it would down a pipe.
@@ -107,8 +113,8 @@ def _identity(file: str | int) -> tuple[int, int] | None:
 
 
 def refuse_overwriting(calls: Sequence[Call], console: Console) -> None:
-    named = [name for call in calls for name in (call.input, *call.files(InputFile)) if name]
-    inputs = {_identity(console.input.fileno()), *map(_identity, named)} - {None}
+    given = [name for call in calls for name in (call.input, *call.files(InputFile)) if name]
+    inputs = {_identity(console.input.fileno()), *map(_identity, given)} - {None}
     outputs = [name for call in calls for name in (call.out, *call.files(OutputFile)) if name]
     for name, identity in {
         "stdout": _identity(console.output),
@@ -137,7 +143,7 @@ def encoded(result: Result) -> output.Encoded:
 
 def deliver(result: Result, out: str | None, console: Console, side_outputs: bool = False) -> None:
     data = encoded(result)
-    if out:
+    if out and not isinstance(data, Report):
         output.save(data, out)
     elif not (data.binary and os.isatty(console.output)):
         output.write(data, console.output)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from seisflow.formats.reading import open_stream
-from seisflow.runner.batch import job
+from seisflow.runner.batch import job, tasks
 from tests.helpers import noise, put, refusal, segy, sf
 
 DATA = segy(noise(3, 50))
@@ -57,7 +57,7 @@ def test_a_batch_part_that_fails_at_close_is_not_done(monkeypatch, tmp_path):
     with monkeypatch.context() as patch:
         fail_at(patch, "close")
         with pytest.raises(OSError, match="quota"):
-            job.run_task(tmp_path, 1)
-    assert not job.part_file(tmp_path, 1).exists()
-    job.run_task(tmp_path, 1)
-    assert job.part_file(tmp_path, 1).exists()
+            tasks.run_task(tmp_path, 1)
+    assert not (tmp_path / "part-1.sgy").exists()
+    tasks.run_task(tmp_path, 1)
+    assert (tmp_path / "part-1.sgy").exists()

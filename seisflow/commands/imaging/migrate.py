@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import click
 import numpy as np
@@ -18,7 +19,7 @@ from seisflow.commands.inputs.velocity import (
     checked_against,
     read_velocity,
 )
-from seisflow.commands.splitting import ByShard
+from seisflow.commands.splitting import ByShard, Pieces, Summary
 from seisflow.commands.types import (
     Hertz,
     InputFile,
@@ -31,10 +32,11 @@ from seisflow.commands.types import (
 )
 from seisflow.core import elevations, progress
 from seisflow.core.axis import Axis
+from seisflow.core.census import Census
 from seisflow.core.errors import InputError, UsageError
 from seisflow.core.fourier import dominant_frequency, occupied_band
 from seisflow.core.geometry import Line, require_on_line, spacing
-from seisflow.core.lookahead import data_headers
+from seisflow.core.lookahead import read_ahead
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
 from seisflow.formats import text_header
@@ -55,18 +57,25 @@ _FLAT = 0.1
 class _Shots:
     """A shard's live shots. Once they are read, `low` and `high` are the extent of all shots.
 
-    With a `datum`, their stations have depths below that elevation.
+    With a `datum`, their stations have depths below that elevation. A `census` tells of shots
+    that are not in the stream.
     """
 
     def __init__(
-        self, stream: Stream, field: Velocity, name: str, shard: Shard, datum: float | None
+        self,
+        stream: Stream,
+        field: Velocity,
+        name: str,
+        shard: Shard,
+        datum: float | None,
+        census: Census | None,
     ) -> None:
         self._datum = datum
         self._names, self._stream = stream.shot_keys()
         self._field = field
         self._name = name
         self._shard = shard
-        self.low, self.high = math.inf, -math.inf
+        self.low, self.high = census.extent if census else (math.inf, -math.inf)
 
     def _note(self, gather: Traces) -> ShotRecord:
         source = float(self._stream.key(gather, "source_x")[0])
@@ -133,10 +142,13 @@ def _moved_by_release_one(stream: Stream) -> bool:
 
 
 def _topography(
-    stream: Stream, field: Velocity, datum: float | str, wavelength: float
+    stream: Stream, field: Velocity, datum: float | str, wavelength: float, census: Census | None
 ) -> tuple[float | None, Topography | None, Stream]:
     """The elevation of the image's top, and the ground below it. A flat line has neither."""
-    headers, stream = data_headers(stream)
+    if census is None:
+        blocks, stream = read_ahead(stream, partial(Census.of, line=stream.line))
+        census = Census.join(blocks)
+    headers = census.headers
     moved = elevations.on_datum(headers).any()
     flat = elevations.is_flat(headers, _FLAT * wavelength)
     if (flat and datum == TOP) or (not moved and _moved_by_release_one(stream)):
@@ -146,7 +158,7 @@ def _topography(
             "the traces are on a floating datum, where a shot has no one elevation; "
             "migrate them as they were before sf-static --floating"
         )
-    surface, stream = on_surface(stream, headers)
+    surface, stream = on_surface(stream, headers, census.surface(stream.line))
     heights = np.full(len(surface.x), flat_datum(TOP, headers)) if moved else surface.z
     level = float(heights.max() if datum == TOP else datum)
     if level < heights.max() - _ROUNDING:
@@ -157,6 +169,10 @@ def _topography(
     floating = heights if moved else surface.floating().z
     velocity_top = np.zeros(len(heights)) if field.extent else level - floating
     return level, Topography(surface.x, level - heights, velocity_top), stream
+
+
+def _records(stream: Stream) -> Stream:
+    return stream.require("time").located().seismic()
 
 
 @command
@@ -249,6 +265,7 @@ def migrate(
     datum: float | str = TOP,
     flat: bool = False,
     like: str | None = None,
+    pieces: Pieces | None = None,
 ) -> Stream:
     """Migrate shot records to a depth image, before stack.
 
@@ -269,7 +286,7 @@ def migrate(
     if like:
         depth, dz, dx, xmin, xmax = _grid_of(like)
     field = read_velocity(velocity, stream)
-    stream = checked_against(field, velocity, stream.require("time").located().seismic())
+    stream = checked_against(field, velocity, _records(stream))
     head, stream = stream.head(live=True)
     axis = stream.axis
     depth_given = bool(depth or field.extent)
@@ -280,9 +297,10 @@ def migrate(
     dominant = float(np.clip(dominant_frequency(head.samples, axis.step), *band))
     wavelength = scale * line_migration.slowest(field, depth) / dominant
     dx = dx or (_station_spacing(stream, head) or wavelength / 2) / 2
+    census = Census.join([Census.from_arrays(s) for s in pieces.summaries]) if pieces else None
     level, topography = None, None
     if not flat:
-        level, topography, stream = _topography(stream, field, datum, wavelength)
+        level, topography, stream = _topography(stream, field, datum, wavelength, census)
     if topography and not depth_given:
         depth += float(topography.ground.max())
     depths = Axis.reaching(depth, dz or line_migration.depth_step(dx, wavelength), 0.0, "depth")
@@ -304,7 +322,7 @@ def migrate(
         )
     if xmin is not None and xmax is not None and xmax < xmin:
         raise UsageError("--xmin must be below --xmax")
-    shots = _Shots(stream, field, velocity, shard, level)
+    shots = _Shots(stream, field, velocity, shard, level, census)
     columns = line_migration.migrate_shots(migrator, shots)
     wanted = shots.columns(xmin, xmax, how)
     samples = np.array([columns.get(column, np.zeros(depths.n)) for column in wanted])
@@ -315,4 +333,10 @@ def migrate(
     return replace(stream.with_blocks(traces.blocks(), depths), line=line)
 
 
-migrate.splits(ByShard(summed=True))
+def _scan(stream: Stream) -> Summary:
+    stream = _records(stream)
+    blocks = [Census.of(block.headers, stream.line) for block in stream.not_empty()]
+    return Census.join(blocks).arrays()
+
+
+migrate.splits(ByShard(summed=True, scan=_scan))

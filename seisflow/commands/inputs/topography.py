@@ -33,10 +33,12 @@ def flat_datum(datum: float | str, headers: Headers) -> float:
     return float(np.max(elevations.levels(headers)) if datum == TOP else datum)
 
 
-def on_surface(stream: Stream, headers: Headers) -> tuple[Surface, Stream]:
+def on_surface(
+    stream: Stream, headers: Headers, surface: Surface | None = None
+) -> tuple[Surface, Stream]:
     """The surface in a located stream's `headers`, and the stream with all its stations on it."""
     agreement.check_elevations(headers)
-    surface = Surface.of(headers, stream.line)
+    surface = surface or Surface.of(headers, stream.line)
     missing = elevations.lacking(headers)
     if len(missing) != 1:
         return surface, stream

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import click
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from seisflow.commands.base import command
 from seisflow.commands.inputs.surveys import StoredSurvey
 from seisflow.commands.inputs.zero_offset import Sums, reciprocal
-from seisflow.commands.splitting import ByShard, Split
+from seisflow.commands.splitting import ByShard, Pieces, Split, Summary
 from seisflow.commands.types import (
     Count,
     Duration,
@@ -30,6 +31,7 @@ from seisflow.core.errors import InputError, UsageError, warn
 from seisflow.core.fourier import dominant_frequency, fast_length, irfft
 from seisflow.core.geometry import Line, nearest, require_on_line
 from seisflow.core.headers import Headers
+from seisflow.core.pieced_store import PiecedStore, index_of
 from seisflow.core.store import TraceStore
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
@@ -111,6 +113,12 @@ def _tapered(stream: Stream, aperture: float) -> Stream:
         return block.with_samples(block.samples * weights[:, None])
 
     return stream.map(taper)
+
+
+def _prepared(stream: Stream, sum_over: str, aperture: float | None) -> Stream:
+    stream = stream.require("time").located().seismic()
+    stream = reciprocal(stream) if sum_over == "receivers" else stream
+    return _tapered(stream, aperture) if aperture else stream
 
 
 def _chosen(receiver_x: Array, wanted: Array | None) -> Array:
@@ -219,6 +227,7 @@ def interferometry(
     shard: Shard,
     water_level: float,
     memory: int,
+    pieces: Pieces | None = None,
 ) -> Stream:
     """Turn receivers into virtual sources.
 
@@ -241,9 +250,8 @@ def interferometry(
 
     Example: sf-interferometry side=mixed min-sources=10 < shots.sgy > virtual.sgy
     """
-    stream = stream.require("time").located().seismic()
-    stream = reciprocal(stream) if sum_over == "receivers" else stream
-    stream = _tapered(stream, aperture) if aperture else stream
+    prepared = partial(_prepared, sum_over=sum_over, aperture=aperture)
+    stream = prepared(stream)
     axis = stream.axis
     if remove_wavelet and not wavelet_window:
         head, stream = stream.head(live=True)
@@ -256,7 +264,13 @@ def interferometry(
         raise UsageError("--auto is quick, and takes no --shard")
     if auto:
         return _autocorrelations(stream, how)
-    stored = StoredSurvey.of(stream, memory // 2)
+    if pieces:
+        store = PiecedStore(
+            axis, pieces.summaries, lambda piece: prepared(pieces.read(piece)), memory // 2
+        )
+        stored = StoredSurvey.within(store, stream)
+    else:
+        stored = StoredSurvey.of(stream, memory // 2)
     receiver_x = stored.survey.receiver_x
     chosen = _chosen(receiver_x, virtual_sources)
     line = virtual_line(stream.line or Line(), receiver_x)
@@ -274,5 +288,8 @@ def interferometry(
 
 
 @interferometry.splits
-def _split(auto: bool) -> Split:
-    return ByShard(refusal="--auto is for the whole line" if auto else "")
+def _split(auto: bool, sum_over: str, aperture: float | None) -> Split:
+    def scan(stream: Stream) -> Summary:
+        return index_of(_prepared(stream, sum_over, aperture))
+
+    return ByShard(refusal="--auto is for the whole line" if auto else "", scan=scan)

@@ -16,7 +16,8 @@ class Division:
     """The stages to run here before the split, in each task, and here after the join.
 
     `gathered` are the stages in tasks that need whole gathers. `shards` is how the first task
-    shares out its own work, if it does.
+    shares out its own work, if it does. Where the input is in named files, the tasks also run
+    the stages before that one if they can.
     """
 
     before: Sequence[Call]
@@ -41,20 +42,47 @@ class Division:
 
     def key(self, asked: tuple[str, ...] | None, coming: tuple[str, ...]) -> tuple[str, ...]:
         """The keys to split by; none for anywhere. `coming` are those of the input's gathers."""
-        coming = BY_SHOT.keys if set(coming) & set(BY_SHOT.keys) else coming
-        needs = [(call, split.keys or coming) for call, split in self.gathered]
-        if self.shards:
-            needs.append((self.tasks[0], BY_SHOT.keys))
-        for call, keys in needs:
-            if not keys:
-                raise _refusal(call, "the input is one gather")
-            asked = asked or keys[:1]
-            if not set(asked) <= set(keys):
-                raise _refusal(
-                    call,
-                    f"it needs whole gathers of {keys[0]}, and the split is by {','.join(asked)}",
-                )
-        return asked or ()
+        by_shot = [(self.tasks[0], BY_SHOT)] if self.shards else []
+        return _common_key([*self.gathered, *by_shot], asked, coming)
+
+    def key_ahead(self, coming: tuple[str, ...], in_tasks: bool) -> tuple[str, ...]:
+        """The keys to cut a sharded command's input by, with the stages before it `in_tasks`."""
+        by_shot = [(self.tasks[0], BY_SHOT)] if self.summed else []
+        return _common_key([*_gathered(self.before if in_tasks else ()), *by_shot], None, coming)
+
+    @property
+    def needs_records(self) -> bool:
+        """Whether a stage goes by record numbers alone."""
+        stages = _gathered([*self.before, *self.tasks])
+        return any(split.keys == ("fldr",) for _, split in stages)
+
+    def why_not_in_tasks(self) -> str:
+        """Why tasks cannot run the stages `before` on the pieces that they read, if they cannot."""
+        for call in self.before:
+            split = call.command.split_for(call.params)
+            if isinstance(split, Unsplit) or call.files(OutputFile):
+                return f"sf-{call.command.name} runs on the whole stream"
+        return ""
+
+
+def _gathered(calls: Sequence[Call]) -> list[tuple[Call, ByGather]]:
+    splits = ((call, call.command.split_for(call.params)) for call in calls)
+    return [(call, split) for call, split in splits if isinstance(split, ByGather)]
+
+
+def _common_key(
+    stages: Sequence[tuple[Call, ByGather]], asked: tuple[str, ...] | None, coming: tuple[str, ...]
+) -> tuple[str, ...]:
+    coming = BY_SHOT.keys if set(coming) & set(BY_SHOT.keys) else coming
+    for call, split in stages:
+        if not (keys := split.keys or coming):
+            raise _refusal(call, "the input is one gather")
+        asked = asked or keys[:1]
+        if not set(asked) <= set(keys):
+            raise _refusal(
+                call, f"it needs whole gathers of {keys[0]}, and the split is by {','.join(asked)}"
+            )
+    return asked or ()
 
 
 def _refusal(call: Call, reason: str) -> UsageError:
@@ -77,7 +105,6 @@ def divide(calls: Sequence[Call]) -> Division:
         reason = f"it needs all that sf-{calls[first].command.name} makes; use two batches"
         raise _refusal(calls[sharded[1][0]], reason)
     last = first + 1 if shards and shards.summed else len(calls)
-    gathered = []
     for index, (call, split) in enumerate(zip(calls, splits, strict=True)):
         in_task = first <= index < last
         if call.out or (call.input and index) or (in_task and call.files(OutputFile)):
@@ -88,6 +115,5 @@ def divide(calls: Sequence[Call]) -> Division:
             raise _refusal(call, split.refusal)
         if in_task and isinstance(split, Unsplit):
             raise _refusal(call, split.reason)
-        if in_task and isinstance(split, ByGather):
-            gathered.append((call, split))
-    return Division(calls[:first], calls[first:last], calls[last:], gathered, shards)
+    tasks = calls[first:last]
+    return Division(calls[:first], tasks, calls[last:], _gathered(tasks), shards)

@@ -2,33 +2,25 @@
 
 import os
 import shlex
+import shutil
 import signal
-import subprocess
-import time
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from tests.helpers import attempt, lacking, misfit, put, refusal, result, sf
+from tests.helpers import ROOT, attempt, misfit, put, refusal, result, sf
 from tests.modelling.exact import model_text
+from tests.runner.batch.watching import jobs, need_the_cluster, started, wait_until
 
-SHOTS = "synth sources=0:35:1 receivers=0:22:2 reflection=0.06,200 noise=0.1 tmax=0.12"
 MODEL = model_text((0, 200, 1800), (4, 300, 2000, "dip = 5"), x=(0, 20), depth=8)
-HEAVY = "fdmod sources=2,4 receivers=5 ricker=30 dt=0.004 tmax=150"
-TOO_LONG = "is --tmax 150 in ms?"
 
 
 @pytest.fixture(params=["local", pytest.param("slurm", marks=pytest.mark.slurm)])
 def engine(request):
-    if request.param == "slurm" and "seisflow-slurm" not in os.environ.get("SLURM_CONF", ""):
-        lacking("the cluster that scripts/slurm/cluster starts")
+    if request.param == "slurm":
+        need_the_cluster()
     return f"engine={request.param}"
-
-
-@pytest.fixture(scope="module")
-def shots():
-    return sf(SHOTS)
 
 
 def parts(folder="w"):
@@ -123,62 +115,52 @@ def test_odd_file_names_stay_text(engine, shots):
     assert not list(Path().rglob("oops"))
 
 
-def tasks_running():
-    found = subprocess.run(
-        ["pgrep", "-af", "seisflow --task"], capture_output=True, text=True
-    ).stdout
-    return {
-        int(line.split()[-1]): int(line.split()[0])
-        for line in found.splitlines()
-        if os.getcwd() in line
-    }
-
-
-def started(engine):
-    with open(put("m.toml", MODEL), "rb") as model, open("out.sgy", "wb") as out:
-        command = ["sf-batch", HEAVY, "tasks=2", "work=w", engine]
-        process = subprocess.Popen(
-            command,
-            stdin=model,
-            stdout=out,
-            stderr=subprocess.PIPE,
-            text=True,
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-        )
-    wait_until(lambda: 2 in tasks_running())
-    return process
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
-@pytest.mark.slow
-def test_a_task_killed_midway_loses_nothing(engine):
-    process = started(engine)
-    os.kill(tasks_running()[2], signal.SIGKILL)
+def test_a_task_killed_midway_loses_nothing(engine, shots, hold):
+    task = hold("part", 2)
+    call = f"batch 'gain agc=0.02' in={put('in.sgy', shots)} tasks=2 work=w {engine}"
+    process = started(f"{call} > out.sgy")
+    os.kill(task.reached().pid, signal.SIGKILL)
     message = process.communicate()[1]
     assert process.returncode == 1
     assert "task 2 of 2" in message
     assert attempt("gain out.sgy").status == 1
     (finished,) = parts()
     stamp = finished.stat().st_mtime_ns
-    resumed = result(f"batch '{HEAVY}' tasks=2 work=w {engine}", MODEL, warns=TOO_LONG)
+    assert sf(call) == sf("gain agc=0.02", shots)
     assert finished.stat().st_mtime_ns == stamp
-    assert np.array_equal(resumed.samples, result(HEAVY, MODEL, warns=TOO_LONG).samples)
+    assert not list(Path().rglob("*.part"))
 
 
-@pytest.mark.slow
-def test_ctrl_c_cancels_the_tasks(engine):
-    process = started(engine)
+def test_ctrl_c_cancels_the_tasks(engine, shots, hold):
+    task = hold("part", 2)
+    process = started(
+        f"batch 'gain tpow=1' in={put('in.sgy', shots)} out=out.sgy tasks=2 work=w {engine}"
+    )
+    task.reached()
+    (row,) = jobs("w")
+    assert (row["state"], row["step"]) == ("running", "part")
     process.send_signal(signal.SIGINT)
     process.communicate()
-    wait_until(lambda: not tasks_running())
+    wait_until(task.has_ended)
     assert process.returncode == -signal.SIGINT
     assert len(parts()) < 2
+    assert sorted(os.listdir()) == ["in.sgy", "w"]
+
+
+@pytest.mark.parametrize(
+    ("pipeline", "within"),
+    [("gain tpow=1", 0.0), ("migrate velocity=200 depth=5", 1e-5)],
+)
+def test_a_released_work_folder_is_resumed(pipeline, within):
+    """The release made the first of two parts in each job."""
+    shutil.copytree(ROOT / "testdata/format-1/batch", "w")
+    data = (ROOT / "testdata/format-1/shots.sgy").read_bytes()
+    before = {part: part.stat().st_mtime_ns for part in parts()}
+    assert [(row["state"], row["done"]) for row in jobs("w")] == [("stopped", "1")] * 2
+    found = result(f"batch '{pipeline}' tasks=2 work=w", data)
+    assert misfit(found.samples, result(pipeline, data).samples) <= within
+    assert len(parts()) == 3
+    assert before == {part: part.stat().st_mtime_ns for part in before}
 
 
 def test_slurms_refusal_is_passed_on(engine, shots):
