@@ -4,6 +4,7 @@
 #                   or a file that it names.
 #   $(SF_RUN) "..." `sf run "..."`, for work that can be split. With ENGINE=slurm (or local) it is
 #                   sf-batch, in TASKS tasks, and BATCH holds more options, such as time=30.
+#   $(SF_IN) FILE   After that, in place of `< FILE`: the tasks then read the file where it lies.
 #   an empty value  `tmax=$(TMAX)` counts as not given, and a step left with nothing to do is skipped.
 #   PATH_VARIABLES  Names the variables that may hold a name, a pattern or a list of files, with any
 #                   characters, such as My line [2]/*.sgy. Between double quotes, as after
@@ -33,6 +34,7 @@ ENGINE :=
 TASKS  := 4
 BATCH  :=
 SF_RUN  = $(if $(ENGINE),sf-batch engine=$(ENGINE) tasks=$(TASKS) work=$@.work $(BATCH),sf run)
+SF_IN   = $(if $(ENGINE),--in,<)
 
 SET := $(OUT)/.settings
 

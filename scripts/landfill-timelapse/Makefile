@@ -98,14 +98,14 @@ $(OUT)/automatic.recorded.sgy: $(OUT)/split.shots.sgy $(SET)/AUTOMATIC_MUTE
 	sf-mute $(AUTOMATIC_MUTE) < $< > $@
 
 $(OUT)/%.virtual.sgy: $(OUT)/%.recorded.sgy $(SET)/RETRIEVAL $(SET)/MIGRATED_TIME
-	$(SF_RUN) "interferometry $(RETRIEVAL) tmax=$(MIGRATED_TIME)" < $< > $@
+	$(SF_RUN) "interferometry $(RETRIEVAL) tmax=$(MIGRATED_TIME)" $(SF_IN) $< > $@
 
 $(OUT)/%.image.sgy: $(OUT)/%.sgy $(IMAGING)
-	$(SF_RUN) "window tmax=$(MIGRATED_TIME) | migrate velocity=$(OUT)/background.sgy $(MIGRATION)" < $< \
+	$(SF_RUN) "window tmax=$(MIGRATED_TIME) | migrate velocity=$(OUT)/background.sgy $(MIGRATION)" $(SF_IN) $< \
 	| sf-mute $(IMAGE_MUTE) > $@
 
 $(METHODS:%=$(OUT)/wrong.%.image.sgy): $(OUT)/wrong.%.image.sgy: $(OUT)/split.%.sgy $(IMAGING)
-	$(SF_RUN) "window tmax=$(MIGRATED_TIME) | migrate velocity=$(OUT)/background.sgy $(MIGRATION) scale=1.25" < $< \
+	$(SF_RUN) "window tmax=$(MIGRATED_TIME) | migrate velocity=$(OUT)/background.sgy $(MIGRATION) scale=1.25" $(SF_IN) $< \
 	| sf-mute $(IMAGE_MUTE) > $@
 
 $(OUT)/%.agc.sgy: $(OUT)/%.image.sgy $(SET)/AGC
