@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from scripts.bench import serial_share
 from scripts.bench.harness import best, fastest, row, run, table
 from scripts.bench.streams import STAGES, shots, write_velocities
 from seisflow.core.axis import Axis
@@ -129,15 +130,15 @@ def first_run() -> None:
 
 def batch() -> None:
     Path("model.toml").write_text(_MODEL)
-    run(f"sf-model model.toml > model.sgy; sf-synth > tiny.sgy; {shots(5000)} > in.sgy")
+    run("sf-model model.toml > model.sgy; sf-synth > tiny.sgy")
     heavy = "'fdmod sources=150:850:100 receivers=0:1000:10 ricker=100 tmax=0.8' < model.sgy"
     cases = {
         "Modelling, one task on one core": f"{heavy} tasks=1",
         "Modelling, two tasks": f"{heavy} tasks=2",
         "20 tasks with no work": "'gain tpow=1' tasks=20 < tiny.sgy",
-        "5 GB split, a tenth of it kept and joined": "'window tmax=0.18' by=fldr tasks=2 < in.sgy",
     }
     table("sf-batch", "Seconds", "Peak MB")
     costs = best([f"sf-batch cpus=1 {options} > /dev/null" for options in cases.values()], 2, 30)
     for name, cost in zip(cases, costs, strict=True):
         row(name, cost.seconds, cost.megabytes)
+    serial_share.measure()

@@ -84,11 +84,8 @@ def test_a_detached_job_outlives_the_loss_of_a_node(shots, hold):
     assert len(ask("sinfo", "--noheader", "--Node").splitlines()) >= 3
     pipeline = "migrate velocity=200|gain scale=2"
     task = hold("part", 1)
-    (row,) = rows(
-        sf(
-            f"batch '{pipeline}' in=in.sgy out=out.sgy engine=slurm tasks=3 --detach sbatch=--exclusive"
-        )
-    )
+    options = "in=in.sgy out=out.sgy engine=slurm tasks=3 --detach sbatch=--exclusive"
+    (row,) = rows(sf(f"batch '{pipeline}' {options}"))
     try:
         cluster("lose", task.reached().node)
         wait_until(task.has_ended)
