@@ -211,6 +211,14 @@ def test_another_architecture(monkeypatch):
         doubles()
 
 
+def test_an_emulated_architecture_does_not_take_the_hosts_code(monkeypatch):
+    assert doubles()
+    emulated = os.uname_result((*os.uname()[:4], "emulated"))
+    monkeypatch.setattr(os, "uname", lambda: emulated)
+    assert doubles()
+    assert len(list(Path("cache").glob("*.kernel"))) == 2
+
+
 def test_kept_code_that_cannot_be_loaded():
     assert doubles()
     (path,) = Path("cache").glob("*.kernel")

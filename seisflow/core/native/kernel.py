@@ -37,7 +37,8 @@ def _name(function: Callable[..., None], arguments: tuple[Any, ...]) -> str:
 
     from seisflow.core.native import linker, loader
 
-    processor = linker.processor() or loader.processor()
+    # Under an emulator, Linux still describes the real processor.
+    processor = os.uname().machine, linker.processor() or loader.processor()
     digest = hashlib.sha256(f"{llvmlite.__version__} {processor} {_described(arguments)}".encode())
     for source in (
         Path(function.__code__.co_filename),
