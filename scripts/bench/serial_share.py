@@ -17,26 +17,35 @@ _MIGRATION = "'migrate velocity=2000 depth=1000 dz=20 dx=20 aperture=200'"
 #: By the input's gigabytes: each case's name, its options and input, and its number of tasks.
 CASES = {
     1: (
-        ("Gain to stack, from stdin", f"{_STACK} < gathers.sgy", 10),
-        ("Gain to stack", f"{_STACK} in=gathers.sgy", 10),
-        ("Gain to stack", f"{_STACK} in=gathers.sgy", 300),
-        ("Gain", f"{_GAIN} in=gathers.sgy", 10),
+        ("Gain to stack, from stdin", f"{_STACK} < 1.sgy", 10),
+        ("Gain to stack", f"{_STACK} in=1.sgy", 10),
+        ("Gain to stack", f"{_STACK} in=1.sgy", 300),
+        ("Gain", f"{_GAIN} in=1.sgy", 10),
         ("Migration", f"{_MIGRATION} in=shots.sgy", 10),
     ),
     10: (
-        ("Gain to stack", f"{_STACK} in=gathers.sgy", 100),
-        ("Gain", f"{_GAIN} in=gathers.sgy", 100),
+        ("Gain to stack", f"{_STACK} in=10.sgy", 100),
+        ("Gain", f"{_GAIN} in=10.sgy", 100),
     ),
 }
 COLUMNS = ("Case", "GB", "Tasks", "Plan, s", "Tasks, s", "Join, s", "Finish, s", "Serial share")
 _ROUNDS = 3
+#: In metres: a bin, and a little more than the line of 1 GB.
+_BIN, _LINE = 10, 36_000
 
 
-def make_input(gigabytes: int) -> None:
+def make_line() -> None:
     write_velocities()
-    run(f"{shots(1000 * gigabytes)} > shots.sgy; sf-sort cdp < shots.sgy > gathers.sgy")
-    if not any("shots.sgy" in options for _, options, _ in CASES[gigabytes]):
-        os.remove("shots.sgy")
+    run(f"{shots(1000)} > shots.sgy; sf-sort cdp < shots.sgy > 1.sgy")
+
+
+def make_longer_line(gigabytes: int) -> None:
+    """Copies of the line end to end, which is much quicker than making and sorting a long one."""
+    moved = (
+        f"<(sf-sethdr sx=sx+{metres} gx=gx+{metres} cdp=cdp+{metres // _BIN} < 1.sgy)"
+        for metres in range(0, gigabytes * _LINE, _LINE)
+    )
+    run(f"sf-cat {' '.join(moved)} > {gigabytes}.sgy")
 
 
 def _forget(file: Path) -> None:
@@ -65,8 +74,9 @@ def phases(options: str, tasks: int) -> list[float]:
 def measure() -> None:
     """The medians of some rounds. Joining is the work of tasks, except for a job from stdin."""
     table(*COLUMNS)
+    make_line()
+    make_longer_line(10)
     for gigabytes, cases in CASES.items():
-        make_input(gigabytes)
         for name, options, tasks in cases:
             seconds = np.median([phases(options, tasks) for _ in range(_ROUNDS)], axis=0)
             share = (seconds[0] + seconds[-1]) / seconds.sum()
