@@ -1,4 +1,4 @@
-"""python -m scripts.bench [NAME ...] prints Markdown tables. It needs 30 GB in TMPDIR."""
+"""python -m scripts.bench [NAME ...] prints Markdown tables. It needs 35 GB in TMPDIR."""
 
 from __future__ import annotations
 
