@@ -21,13 +21,15 @@ from seisflow.runner import execution
 from seisflow.runner.batch import job as jobs
 from seisflow.runner.batch import joining, local, slurm, status
 from seisflow.runner.batch.division import Division
-from seisflow.runner.batch.job import FINISH, JOIN, Job
+from seisflow.runner.batch.job import FINISH, JOIN, SCAN, Job
 from seisflow.runner.batch.runs import Run
 
 #: More joining tasks than this would only queue for the disk.
 _MOST_JOINERS = 100
 #: The least that is worth a joining task of its own, in bytes: about a second's copying.
 JOINER_BYTES = 2**29
+#: A scan of no more samples and tasks than these is done here sooner than Slurm would start it.
+_QUICK_SAMPLES, _QUICK_TASKS = 2**24, 32
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,10 @@ class Control:
         with output.naming(run.out if run.direct else run.target):
             Path(run.target).touch()
 
+    def _scan_is_quick(self) -> bool:
+        job = self.job
+        return sum(job.counts) * job.samples <= _QUICK_SAMPLES and job.scans <= _QUICK_TASKS
+
     def _complete(self, run: Run, step: str, count: int) -> None:
         """Run a step's unfinished tasks. Raises InputError, naming the first, if any fails."""
         folder = self.folder
@@ -72,6 +78,8 @@ class Control:
             return
         if self.sbatch is None:
             tasks = local.run(folder, step, numbers, self.cpus)
+        elif step == SCAN and self._scan_is_quick():
+            tasks = local.run(folder, step, numbers, 1)
         else:
             tasks = slurm.run_step(folder, run, step, numbers, self.sbatch)
         with closing(tasks):

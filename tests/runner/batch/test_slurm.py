@@ -142,6 +142,16 @@ def test_a_large_output_is_joined_by_an_array_of_tasks(shots, monkeypatch):
     assert Path("out.sgy").read_bytes() == sf(GAIN, shots)
 
 
+def test_a_small_input_is_scanned_without_waiting_for_slurm(hold):
+    scan, part = hold("scan", 1), hold("part", 1)
+    process = started("batch interferometry in=in.sgy out=out.sgy engine=slurm tasks=1")
+    assert scan.reached().node == "None"
+    scan.let_go()
+    assert part.reached().node in ("n1", "n2", "n3")
+    part.let_go()
+    assert process.communicate()[1] == ""
+
+
 @pytest.mark.slow
 def test_a_piped_job_can_be_detached_and_keeps_its_warnings(shots):
     pipeline = "interferometry tmax=20"
