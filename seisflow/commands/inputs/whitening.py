@@ -1,20 +1,23 @@
-"""Whitening a stream: its band, and the sources and receivers of its traces."""
+"""Zero-phase shaping of a stream's spectrum: to a flat one, or to another survey's."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from seisflow.core import keys
-from seisflow.core.errors import warn
+from seisflow.core.errors import InputError, warn
+from seisflow.core.fourier import fast_length, irfft, rfft
 from seisflow.core.headers import Headers
 from seisflow.core.parallel import ordered_map
 from seisflow.core.store import TraceStore
 from seisflow.core.stream import Stream
 from seisflow.core.traces import Traces
 from seisflow.core.types import Array
+from seisflow.formats.reading import open_stream
 from seisflow.signal.bandwidth import signal_band
+from seisflow.signal.shared_band import shared_band_filter
 from seisflow.signal.spectral_balance import Whitener
 
 Window = tuple[float | None, float | None]
@@ -68,3 +71,33 @@ def whitened_by_surface(
         return block.with_samples(whitener.divide(block.samples, divisors[rows]))
 
     return stream.with_blocks(ordered_map(whitened, store.blocks()))
+
+
+def _power(blocks: Iterable[Traces], length: int, name: str) -> Array:
+    power = np.zeros(length // 2 + 1)
+    for block in blocks:
+        power += np.sum(np.abs(rfft(block.samples.astype(float), length)) ** 2, axis=0)
+    if not power.any():
+        raise InputError(f"every trace of {name} is dead")
+    return power / power.max()
+
+
+def in_shared_band(stream: Stream, name: str, longest_lag: float | None) -> Stream:
+    """The stream in the band that it shares with the survey in that file. Mutes stay zero."""
+    other = open_stream(name).require("time").seismic()
+    axis = stream.axis
+    axis.require_step(other.axis, name)
+    length = fast_length(2 * max(axis.n, other.axis.n))
+    store = TraceStore(stream.seismic())
+    response = shared_band_filter(
+        _power((block for _, block in store.blocks()), length, "the input"),
+        _power(other, length, name),
+        (longest_lag or np.inf) / axis.step,
+    ).astype(np.float32)
+
+    def filtered(part: tuple[Array, Traces]) -> Traces:
+        block = part[1]
+        samples = irfft(rfft(block.samples, length) * response, length)[:, : axis.n]
+        return block.with_samples(samples * (block.samples != 0))
+
+    return stream.with_blocks(ordered_map(filtered, store.blocks()))

@@ -8,9 +8,23 @@ import numpy as np
 from seisflow.commands.base import command
 from seisflow.commands.inputs.velocity import VELOCITY, read_velocity
 from seisflow.commands.inputs.wavelet import read_wavelet, recorded_spectrum
-from seisflow.commands.inputs.whitening import whitened_by_surface, whitened_by_trace
+from seisflow.commands.inputs.whitening import (
+    in_shared_band,
+    whitened_by_surface,
+    whitened_by_trace,
+)
 from seisflow.commands.splitting import ByTrace, Split, Unsplit
-from seisflow.commands.types import Band, Fraction, Hertz, InputFile, Number, Numbers, Value, choice
+from seisflow.commands.types import (
+    Band,
+    Duration,
+    Fraction,
+    Hertz,
+    InputFile,
+    Number,
+    Numbers,
+    Value,
+    choice,
+)
 from seisflow.core.axis import Axis
 from seisflow.core.errors import InputError, UsageError
 from seisflow.core.fourier import fast_length, irfft, rfft
@@ -50,6 +64,17 @@ class _TimeZero(Value):
     type=Numbers("TMIN,TMAX", rising=True),
     help="With --whiten, measure the spectra between these times. By default over whole traces.",
 )
+@click.option(
+    "--match",
+    type=InputFile(),
+    help="Instead, filter to the band that is shared with this survey. Do it to both surveys.",
+)
+@click.option(
+    "--wavelet-window",
+    type=Duration,
+    help="With --match, measure the wavelets at lags no longer than this. Keep it under the "
+    "two-way time of a layer that may have changed.",
+)
 @click.option("--ricker", type=Hertz, help="The wavelet is a Ricker of this peak frequency.")
 @click.option(
     "--wavelet",
@@ -85,6 +110,8 @@ def decon(
     whiten: str | None = None,
     window: tuple[float, float] | None = None,
     time_zero: float | str | None = None,
+    match: str | None = None,
+    wavelet_window: float | None = None,
 ) -> Stream:
     """Take the source's wavelet out, leaving band-limited impulses.
 
@@ -97,6 +124,9 @@ def decon(
     the change with offset stays. Loud samples rule a spectrum, so for reflections apply an AGC
     first, or give a --design window.
 
+    With --match one zero-phase filter gives two surveys' wavelets one amplitude spectrum, and moves
+    no event. Mute their direct waves first.
+
     Reads: sx, sy, gx, gy, fldr and trid, to whiten by surface, which drops auxiliary traces.
 
     Example: sf-decon ricker=30 f=4,10,55,70 line-source=picks.csv < shots.sgy > impulses.sgy
@@ -104,6 +134,12 @@ def decon(
     """
     if time_zero is not None and not wavelet:
         raise UsageError("--time-zero is a time in a wavelet's file; add --wavelet")
+    if match:
+        if corners or whiten or window or ricker or wavelet or phase or line_source:
+            raise UsageError("--match takes only --wavelet-window; run sf-decon twice")
+        return in_shared_band(stream.require("time"), match, wavelet_window)
+    if wavelet_window:
+        raise UsageError("--wavelet-window is for matching two surveys; add --match")
     if whiten:
         if ricker or wavelet or phase or line_source:
             raise UsageError(
@@ -155,8 +191,14 @@ def decon(
 
 @decon.splits
 def _split(
-    ricker: float | None, wavelet: str | None, whiten: str | None, corners: tuple[float, ...] | None
+    ricker: float | None,
+    wavelet: str | None,
+    whiten: str | None,
+    corners: tuple[float, ...] | None,
+    match: str | None,
 ) -> Split:
+    if match:
+        return Unsplit("it measures the whole survey's wavelet")
     if whiten == "surface":
         return Unsplit("it compares all sources and receivers")
     if whiten:
