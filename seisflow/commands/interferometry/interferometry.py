@@ -103,16 +103,19 @@ def _virtual_shots(
 
 
 def _tapered(stream: Stream, aperture: float) -> Stream:
-    head, stream = stream.head()
-    distances = stream.key(head, "distance")
-    if distances.any() and aperture <= distances[distances > 0].min():
-        warn(f"an aperture of {aperture:g} m leaves no trace beside the source; is it in metres?")
+    def blocks() -> Iterator[Traces]:
+        shortest = np.inf
+        for block in stream:
+            distances = stream.key(block, "distance")
+            shortest = distances[distances > 0].min(initial=shortest)
+            weights = aperture_taper(distances, aperture)
+            yield block.with_samples(block.samples * weights[:, None])
+        if aperture <= shortest < np.inf:
+            warn(
+                f"an aperture of {aperture:g} m leaves no trace beside the source; is it in metres?"
+            )
 
-    def taper(block: Traces) -> Traces:
-        weights = aperture_taper(stream.key(block, "distance"), aperture)
-        return block.with_samples(block.samples * weights[:, None])
-
-    return stream.map(taper)
+    return stream.with_blocks(blocks())
 
 
 def _prepared(stream: Stream, sum_over: str, aperture: float | None) -> Stream:
