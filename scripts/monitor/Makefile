@@ -47,6 +47,9 @@ SCAN      := auto
 VELOCITY  :=
 MIGRATION :=
 
+# The rough times T1,T2 of a layer's top and base in the baseline, to measure its shift (layer.mk).
+LAYER ?=
+
 # The chance that noise alone gives any row in the table of changes.
 FALSE_ALARM := 0.01
 TITLE       := What changed between two surveys
@@ -135,7 +138,10 @@ $(OUT)/verdict.txt: $(OUT)/changes.csv $(OUT)/repeatability.csv
 	printf 'Changes that stand out of the noise: %d. The images differ by an NRMS of %s%%.\n' \
 	$$(tail -n +2 $< | wc -l) $$(sf-table $(word 2,$^) 'nrms=round(10 * nrms) / 10' keep=nrms | tail -n 1) > $@
 
-$(OUT)/report.html: $(HERE)report.toml $(addprefix $(OUT)/,verdict.txt images.png difference.png gathers.png along.png used.txt) $(SET)/TITLE
+$(OUT)/report.toml: $(HERE)report.toml $(SET)/LAYER
+	cat $(if $(LAYER),$(HERE)layer.toml) $< > $@
+
+$(OUT)/report.html: $(OUT)/report.toml $(addprefix $(OUT)/,verdict.txt images.png difference.png gathers.png along.png used.txt) $(SET)/TITLE
 	sf-report $< folder=$(OUT) title="$$(< $(SET)/TITLE)" out=$@
 
 USED := HUM POLARITY TMAX BAND SPREADING TOP_MUTE SURGICAL_MUTE SCAN VELOCITY MIGRATION FALSE_ALARM

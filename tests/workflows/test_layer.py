@@ -26,13 +26,14 @@ def records(cover, velocity):
     return survey(flat_layers(x - x[:, None], times, 45, layers, free=True), x, x, 0.002)
 
 
-def test_the_layers_shift_is_found_under_a_free_surface_and_a_changed_overburden():
+@pytest.mark.parametrize("velocity", [164.32, 161.1], ids=["a faster layer", "no change in it"])
+def test_the_layers_shift_is_found_under_a_free_surface_and_a_changed_overburden(velocity):
     put("Makefile", MAKEFILE)
     put("baseline.shots.sgy", records(125, 161.1))
-    put("monitor.shots.sgy", records(122, 164.32))
+    put("monitor.shots.sgy", records(122, velocity))
     put("velocities.csv", "x,time,velocity\n10,0.072,123\n10,0.163,147\n")
-    outcome = shell("make LAYER=0.07,0.165 BAND=12,24,99,119 shift.csv")
+    outcome = shell("make -j2 LAYER=0.07,0.165 BAND=12,24,99,119 shift.csv")
     assert outcome.status == 0, outcome.err
     found = table("shift.csv")
-    assert found["shift"] == pytest.approx(14.5 / 164.32 - 14.5 / 161.1, abs=1e-4)
+    assert found["shift"] == pytest.approx(14.5 / velocity - 14.5 / 161.1, abs=1e-4)
     assert found["flag"].tolist() == ["ok"]
