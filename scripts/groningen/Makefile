@@ -28,7 +28,10 @@ RESULTS := $(addprefix $(OUT)/,model.png shot.png ghosts.png positions.png shift
 RESULTS += $(addprefix $(OUT)/,shifts.summary.csv amplitudes.summary.csv changed.summary.csv)
 
 include $(HERE)geometry.mk
+MONITORING := $(HERE)../monitor/Makefile
+
 include $(HERE)scores.mk
+include $(HERE)raw.mk
 
 all: $(OUT)/report.html
 

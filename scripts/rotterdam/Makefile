@@ -33,7 +33,10 @@ SURFACES := free absorbing srme
 MUTES    := whole three two
 FIGURES  := $(addprefix $(OUT)/,model.png shots.png ghosts.png models.png correlated.png field.png)
 
+MONITORING := $(HERE)../monitor/Makefile
+
 include $(HERE)scores.mk
+include $(HERE)raw.mk
 
 all: $(OUT)/report.html
 

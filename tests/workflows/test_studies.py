@@ -60,6 +60,7 @@ VERDICTS = {
         ("no change in an unchanged site", "yes"),
     ],
     "rotterdam": [
+        ("From raw records", "yes"),
         ("own times", "yes"),
         ("stand out", "yes"),
         ("clearer without", "yes"),
@@ -73,6 +74,7 @@ VERDICTS = {
         ("local thinning", "yes"),
     ],
     "groningen": [
+        ("From raw records", "yes"),
         ("own two-way time", "yes"),
         ("at every pressure", "yes"),
         ("Stacking does better", "yes"),
