@@ -262,3 +262,9 @@ def test_segyios_names_are_keys_for_the_bytes_that_segyio_reads():
             assert list(column) == list(file.attributes(getattr(segyio.TraceField, name))[:])
     assert list(result("window where=SourceX>1.5", LINE)["sx"]) == [2.0] * 4
     assert "did you mean sourcex" in refusal("gethdr SourceXX a.sgy")
+
+
+@pytest.mark.parametrize(("half", "kept"), [("odd", [7, 7, 9, 7]), ("even", [3, 1, 3])])
+def test_window_takes_alternate_values_as_they_come(half, kept):
+    shots = segy(noise(7, 8), fldr=[7, 7, 3, 9, 1, 3, 7])
+    assert result(f"window key=fldr alternate={half}", shots)["fldr"].tolist() == kept

@@ -9,7 +9,17 @@ import numpy as np
 
 from seisflow.commands.base import command
 from seisflow.commands.splitting import ByTrace, Split, Unsplit
-from seisflow.commands.types import Count, Key, Metres, Number, Seconds, Selection, Whole, within
+from seisflow.commands.types import (
+    Count,
+    Key,
+    Metres,
+    Number,
+    Seconds,
+    Selection,
+    Whole,
+    choice,
+    within,
+)
 from seisflow.core import keys
 from seisflow.core.errors import UsageError, warn
 from seisflow.core.stream import Stream
@@ -54,6 +64,16 @@ def _by_key(
     return stream.map(select, light=True)
 
 
+def _alternate(stream: Stream, name: str, odd: bool) -> Iterator[Traces]:
+    ranks: dict[float, int] = {}
+    for block in stream:
+        values, first, rows = np.unique(stream.key(block, name), True, True)
+        for value in values[np.argsort(first)].tolist():
+            ranks.setdefault(value, len(ranks) + 1)
+        keep = np.array([ranks[value] % 2 == odd for value in values.tolist()], bool)
+        yield block.take(keep[rows])
+
+
 def _counted(stream: Stream, skip: int, count: int | None) -> Iterator[Traces]:
     done = 0
     for block in stream:
@@ -79,6 +99,11 @@ def _cut(stream: Stream, low: float | None, high: float | None, pad: bool) -> St
 @click.option("--accept", type=Selection(), help="Values of the key to keep, such as 1,5,10-20.")
 @click.option("--reject", type=Selection(), help="Values of the key to drop.")
 @click.option("--every", type=Count, help="Keep values that are this far apart, from --min or 0.")
+@click.option(
+    "--alternate",
+    type=choice("odd", "even"),
+    help="Keep the first, third and so on of the key's values as they come, or the others.",
+)
 @click.option("--where", metavar="EXPR", help="A condition, such as 'fldr > 3 and distance < 20'.")
 @click.option(
     "--skip", type=Whole(least=0), default=0, help="Drop this many selected traces first."
@@ -107,6 +132,7 @@ def window(
     zmin: float | None,
     zmax: float | None,
     pad: bool,
+    alternate: str | None = None,
 ) -> Stream:
     """Select traces, and a span of times or depths.
 
@@ -118,7 +144,7 @@ def window(
     Example: sf-window key=offset min=-10 max=10 tmin=0 tmax=0.3 < shots.sgy > near.sgy
     """
     by_key = (low, high, accept, reject, every) != (None,) * 5
-    if key and not by_key:
+    if key and not (by_key or alternate):
         raise UsageError(f"--key {key} needs --min, --max, --accept, --reject or --every")
     name = key or "tracl"
     bounds = [(-np.inf if low is None else low, np.inf if high is None else high)]
@@ -128,9 +154,12 @@ def window(
         stream = _by_key(stream, name, bounds, accept or bounds, reject or [], every, low or 0)
     if where:
         stream = _where(stream, where)
+    if alternate:
+        stream = stream.with_keys([name])
+        stream = stream.with_blocks(_alternate(stream, name, alternate == "odd"))
     if skip or count:
         stream = stream.with_blocks(_counted(stream, skip, count))
-    if by_key or where or skip:
+    if by_key or where or skip or alternate:
         asked = (
             f" with {name} from {bounds[0][0]:g} to {bounds[0][1]:g}"
             if (low, high) != (None, None)
@@ -147,5 +176,7 @@ def window(
 
 
 @window.splits
-def _split(skip: int, count: int | None) -> Split:
+def _split(skip: int, count: int | None, alternate: str | None) -> Split:
+    if alternate:
+        return Unsplit("--alternate goes by the whole stream")
     return Unsplit("--skip and --count go by the whole stream") if skip or count else ByTrace()
