@@ -59,10 +59,10 @@ $(OUT)/shifts.csv: $(OUT)/monitor.ghost.sgy $(OUT)/baseline.ghost.sgy $(PLAN)
 	. $(PLAN); sf-ghostshift baseline=$(word 2,$^) window=$$first_lag,$$last_lag < $< > $@
 
 # The null test: the baseline's odd shots against its even ones, between which nothing changed.
-$(OUT)/half0.layer.sgy $(OUT)/half1.layer.sgy: $(OUT)/half%.layer.sgy: $(OUT)/baseline.layer.sgy
-	sf-window 'where=fldr % 2 == $*' < $< > $@
+$(OUT)/odd.layer.sgy $(OUT)/even.layer.sgy: $(OUT)/%.layer.sgy: $(OUT)/baseline.layer.sgy
+	sf-window key=fldr alternate=$* < $< > $@
 
-$(OUT)/null.csv: $(OUT)/half1.ghost.sgy $(OUT)/half0.ghost.sgy $(PLAN)
+$(OUT)/null.csv: $(OUT)/odd.ghost.sgy $(OUT)/even.ghost.sgy $(PLAN)
 	. $(PLAN); sf-ghostshift baseline=$(word 2,$^) window=$$first_lag,$$last_lag stacked=1 < $< > $@
 
 $(OUT)/layer.png: $(OUT)/baseline.layer.sgy $(OUT)/monitor.layer.sgy
