@@ -46,8 +46,10 @@ $(OUT)/%.primaries.sgy: $(OUT)/%.equalised.sgy $(PLAN)
 	then sf-window tmin=$$min_time < $< | sf-sort cdp | sf-radon velocity=$$top_velocity | sf-sort fldr tracf > $@; \
 	else sf-srme < $< > $@; fi
 
-$(OUT)/%.layer.sgy: $(OUT)/%.primaries.sgy $(PLAN)
-	. $(PLAN); sf-mute top=hyperbola:$$start,$$top_velocity bottom=hyperbola:$$end,$$base_velocity taper=$$taper < $< > $@
+# The band keeps geophones' ringing out of the ghost. It comes last, since SRME does worse on less band.
+$(OUT)/%.layer.sgy: $(OUT)/%.primaries.sgy $(PLAN) $(SET)/BAND
+	. $(PLAN); sf-bandpass f=$(BAND) < $< \
+	| sf-mute top=hyperbola:$$start,$$top_velocity bottom=hyperbola:$$end,$$base_velocity taper=$$taper > $@
 
 $(OUT)/%.ghost.sgy: $(OUT)/%.layer.sgy $(PLAN)
 	. $(PLAN); sf-interferometry auto=1 aperture=$$aperture < $< > $@
