@@ -32,4 +32,7 @@ def test_links_and_commands_exist(name):
     text = PAGES[name].read_text("utf-8")
     for target in re.findall(r"\]\(([\w./-]+)[)#]", text):
         assert (PAGES[name].parent / target).exists()
+    for target, anchor in re.findall(r"\]\(([\w./-]*)#([\w-]+)\)", text):
+        headings = re.findall(r"(?m)^#+ (.*)", (PAGES[name].parent / (target or name)).read_text())
+        assert anchor in {re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings}
     assert set(re.findall(r"\bsf-([a-z]+)", text)) <= {*NAMES, "name"}
