@@ -153,7 +153,7 @@ def test_ctrl_c_cancels_the_tasks(engine, shots, hold):
 )
 def test_a_released_work_folder_is_resumed(pipeline, within):
     """The release made the first of two parts in each job."""
-    shutil.copytree(ROOT / "testdata/format-1/batch", "w")
+    shutil.copytree(ROOT / "testdata/release-0.1.0/batch", "w")
     data = (ROOT / "testdata/format-1/shots.sgy").read_bytes()
     before = {part: part.stat().st_mtime_ns for part in parts()}
     assert [(row["state"], row["done"]) for row in jobs("w")] == [("stopped", "1")] * 2
