@@ -40,10 +40,10 @@ class Commands:
         """Sort traces by header keys."""
     def window(self, /, *, key: object = None, min: object = None, max: object = None,
             accept: object = None, reject: object = None, every: object = None,
-            where: object = None, skip: object = 0, count: object = None, tmin: object = None,
-            tmax: object = None, zmin: object = None, zmax: object = None, pad: object = False,
-            out: object = None, j: object = None, s: object = 0.0, abs: object = 0,
-            itmin: object = None, itmax: object = None, nt: object = None) -> Self:
+            alternate: object = None, where: object = None, skip: object = 0, count: object = None,
+            tmin: object = None, tmax: object = None, zmin: object = None, zmax: object = None,
+            pad: object = False, out: object = None, j: object = None, s: object = 0.0,
+            abs: object = 0, itmin: object = None, itmax: object = None, nt: object = None) -> Self:
         """Select traces, and a span of times or depths."""
     def write(self, /, out: object = None, *, format: object = None) -> Any:
         """Write the stream in another format."""
@@ -57,9 +57,9 @@ class Commands:
             amps: object = None) -> Self:
         """Pass or reject a band of frequencies, and remove hum."""
     def decon(self, /, *, f: object = None, whiten: object = None, design: object = None,
-            ricker: object = None, wavelet: object = None, time_zero: object = None,
-            water_level: object = 0.0001, phase: object = 0.0, line_source: object = None,
-            out: object = None) -> Self:
+            match: object = None, wavelet_window: object = None, ricker: object = None,
+            wavelet: object = None, time_zero: object = None, water_level: object = 0.0001,
+            phase: object = 0.0, line_source: object = None, out: object = None) -> Self:
         """Take the source's wavelet out, leaving band-limited impulses."""
     def dispersion(self, /, *, at: object = None, fmin: object = None, fmax: object = None,
             vmin: object = None, vmax: object = None, image: object = None,
@@ -164,6 +164,9 @@ class Commands:
             predictability: object = False, max_lag: object = None, window: object = None,
             out: object = None) -> Any:
         """Print the NRMS difference of the stream and FILE, in percent."""
+    def radon(self, /, *, velocity: object = None, moveout: object = None,
+            multiples: object = False, out: object = None) -> Self:
+        """Subtract multiples that are slower than the primaries."""
     def regularise(self, /, *, x: object = None, velocity: object = None, obliquity: object = 0.0,
             surface_velocity: object = None, memory: object = "1G", out: object = None) -> Self:
         """Make a shot at every station of an even grid, recorded at them all."""
