@@ -36,6 +36,9 @@ BATCH  :=
 SF_RUN  = $(if $(ENGINE),sf-batch engine=$(ENGINE) tasks=$(TASKS) work=$@.work $(BATCH),sf run)
 SF_IN   = $(if $(ENGINE),--in,<)
 
+# Before a $(MAKE) whose inputs this run makes: make -n would start it without them.
+UNLESS_DRY := $(if $(findstring n,$(filter-out -%,$(firstword $(MAKEFLAGS)))),:)
+
 SET := $(OUT)/.settings
 
 # `sf --paths` answers STAMP:WORDS. The words are escaped for the shell, and the stamp stands for the

@@ -22,7 +22,7 @@ $(OUT)/raw-monitor.sgy: $(OUT)/later.sgy $(SET)/NOISE $(SET)/SEED
 	sf-record $(NOISE) seed=$(SEED)1 < $< > $@
 
 $(OUT)/raw/layer.html: $(OUT)/raw-baseline.sgy $(OUT)/raw-monitor.sgy $(SET)/RAW_LAYER
-	$(MAKE) -f $(MONITORING) MAKEOVERRIDES= BASELINE=$< MONITOR=$(word 2,$^) LAYER=$(RAW_LAYER) OUT=$(@D) $@
+	$(UNLESS_DRY) $(MAKE) -f $(MONITORING) MAKEOVERRIDES= BASELINE=$< MONITOR=$(word 2,$^) LAYER=$(RAW_LAYER) OUT=$(@D) $@
 
 $(OUT)/raw.png: $(OUT)/raw/layer.html
 	cp $(OUT)/raw/layer.png $@
