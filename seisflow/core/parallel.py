@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from itertools import islice
+from queue import SimpleQueue
 from time import thread_time
 from typing import TYPE_CHECKING, TypeVar
 
@@ -25,6 +26,9 @@ Result = TypeVar("Result")
 _WORKER = "seisflow-worker"
 #: What is left of a measured time after each further item: about the last ten count.
 _FADING = 0.9
+
+#: The threads of `in_background`, each of which needs a core too.
+_background: set[threading.Thread] = set()
 
 
 def thread_count() -> int:
@@ -87,6 +91,50 @@ def ordered_map(
             pending.extend(pool.submit(work, item) for item in islice(items, 1))
 
 
+@contextmanager
+def in_background(work: Callable[[Item], object]) -> Iterator[Callable[[Item], None]]:
+    """A function that hands an item to `work` on a thread, once the item before it is done.
+
+    An error of `work` is raised at the next item, or at the end. The last item is waited for even
+    after an error, but not after Ctrl-C, since it may never end.
+    """
+    waiting: SimpleQueue[tuple[Item] | None] = SimpleQueue()
+    errors: list[Exception] = []
+    free = threading.Semaphore()
+
+    def serve() -> None:
+        while given := waiting.get():
+            try:
+                work(*given)
+            except Exception as error:
+                errors.append(error)
+            del given
+            free.release()
+
+    def hand_over(item: Item) -> None:
+        free.acquire()
+        if errors:
+            raise errors[0]
+        waiting.put((item,))
+
+    thread = threading.Thread(target=serve, daemon=True)
+    thread.start()
+    _background.add(thread)
+    patient = True
+    try:
+        yield hand_over
+    except BaseException as error:
+        patient = isinstance(error, Exception)
+        raise
+    finally:
+        _background.discard(thread)
+        waiting.put(None)
+        if patient:
+            thread.join()
+    if errors:
+        raise errors[0]
+
+
 def items_ahead(work: float, handling: float, threads: int) -> int:
     """How many items to have under way, given the seconds of each one's work and handling.
 
@@ -132,7 +180,9 @@ def paced_map(work: Callable[[Item], Result], items: Iterable[Item], most: int) 
             yield result
             working = _FADING * working + seconds
             handling = _FADING * handling + thread_time() - started
-            ahead = min(ahead + 1, items_ahead(working, handling, threads))
+            ahead = min(
+                ahead + 1, items_ahead(working, handling, max(1, threads - len(_background)))
+            )
 
 
 def for_each(work: Callable[[Item], object], items: Iterable[Item]) -> None:

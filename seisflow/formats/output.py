@@ -5,17 +5,19 @@ from __future__ import annotations
 import errno
 import os
 import stat
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from typing import TypeAlias
+
+from seisflow.core.parallel import in_background
 
 Chunk: TypeAlias = bytes | memoryview
 
 
 @dataclass(frozen=True)
 class Encoded:
-    """The bytes of a file, made as they are written.
+    """The bytes of a file, made as they are written. A chunk must not change once it is given.
 
     `unfinished` is a position in the first chunk, and a mark that stands there in a file on disk
     until the last byte is written. `live` text is for the user to read while the command runs.
@@ -35,6 +37,18 @@ def _write_all(descriptor: int, parts: list[Chunk]) -> None:
             count = max(0, count - len(part))
 
 
+def _writer(descriptor: int, binary: bool) -> AbstractContextManager[Callable[[list[Chunk]], None]]:
+    """A pipe holds less than a block, so traces go into it while the next are made. Otherwise its
+    stages would wait for each other in turn, and leave cores idle.
+    """
+
+    def put(parts: list[Chunk]) -> None:
+        _write_all(descriptor, parts)
+
+    piped = stat.S_ISFIFO(os.fstat(descriptor).st_mode)
+    return in_background(put) if piped and binary else nullcontext(put)
+
+
 def _can_patch(descriptor: int) -> bool:
     import fcntl
 
@@ -50,21 +64,25 @@ def write(encoded: Encoded, descriptor: int) -> None:
     """
     held = b""
     patch = None
-    for index, chunk in enumerate(encoded.chunks):
-        if index == 0 and encoded.unfinished and _can_patch(descriptor):
-            at, mark = encoded.unfinished
-            patch = (bytes(chunk[at : at + len(mark)]), os.lseek(descriptor, 0, os.SEEK_CUR) + at)
-            chunk = bytes(chunk[:at]) + mark + bytes(chunk[at + len(mark) :])
-        if not encoded.binary:
-            _write_all(descriptor, [chunk])
-        elif len(chunk):
-            # A pipe takes whole pages. Starting three bytes in keeps them off trace boundaries.
-            if not held and len(chunk) > 4096:
-                _write_all(descriptor, [chunk[:3]])
-                chunk = chunk[3:]
-            _write_all(descriptor, [held, chunk[:-1]])
-            held = bytes(chunk[-1:])
-    _write_all(descriptor, [held])
+    with _writer(descriptor, encoded.binary) as put:
+        for index, chunk in enumerate(encoded.chunks):
+            if index == 0 and encoded.unfinished and _can_patch(descriptor):
+                at, mark = encoded.unfinished
+                patch = (
+                    bytes(chunk[at : at + len(mark)]),
+                    os.lseek(descriptor, 0, os.SEEK_CUR) + at,
+                )
+                chunk = bytes(chunk[:at]) + mark + bytes(chunk[at + len(mark) :])
+            if not encoded.binary:
+                put([chunk])
+            elif len(chunk):
+                # A pipe takes whole pages. Starting three bytes in keeps them off trace boundaries.
+                if not held and len(chunk) > 4096:
+                    put([chunk[:3]])
+                    chunk = chunk[3:]
+                put([held, chunk[:-1]])
+                held = bytes(chunk[-1:])
+        put([held])
     if patch:
         _flush(descriptor)
         os.pwrite(descriptor, *patch)

@@ -76,3 +76,27 @@ def test_blocks_that_were_looked_at_are_let_go(look):
     for number, _ in enumerate(stream):
         assert number < 3 or blocks[0]() is None
     assert number == 8
+
+
+def test_background_work_keeps_its_order_and_overlaps_the_caller():
+    done = []
+    released = threading.Event()
+    with parallel.in_background(lambda item: done.append((item, released.wait(30)))) as hand_over:
+        hand_over(0)
+        assert not done
+        released.set()
+        for item in (1, 2):
+            hand_over(item)
+    assert done == [(0, True), (1, True), (2, True)]
+
+
+@pytest.mark.parametrize("items", [[1, 0], [1, 0, 2, 3]])
+def test_background_work_stops_at_its_error_and_raises_it(items):
+    done = []
+    with (
+        pytest.raises(ZeroDivisionError),
+        parallel.in_background(lambda i: done.append(1 / i)) as hand_over,
+    ):
+        for item in items:
+            hand_over(item)
+    assert done == [1]
