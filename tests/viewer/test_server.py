@@ -34,7 +34,9 @@ def status(address, path, **headers):
 
 
 def test_only_a_request_with_the_token_and_its_own_host_and_origin_is_served():
-    with serving(traces()) as (process, address):
+    # Tests that run as a background job inherit an ignored Ctrl-C.
+    heard = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    with serving(traces(), **heard) as (process, address):
         parts = urlsplit(address)
         query = f"?{parts.query}"
         assert parts.hostname == "127.0.0.1"
