@@ -12,29 +12,19 @@ import struct
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
-from typing import NamedTuple
 
-#: An ELF header up to its machine: 64-bit, little-endian, relocatable, x86-64.
-_MAGIC, _KIND, _KIND_AT = b"\x7fELF\x02\x01", struct.pack("<HH", 1, 62), 16
-_SHT_PROGBITS, _SHT_SYMTAB, _SHT_RELA = 1, 2, 4
+from seisflow.core.native import elf
+
+#: An ELF header's type and machine: relocatable, x86-64.
+_KIND, _KIND_AT = struct.pack("<HH", 1, 62), 16
+_SHT_PROGBITS, _SHT_RELA = 1, 4
 _SHF_WRITE, _SHF_ALLOC = 1, 2
-_SHN_UNDEF = 0
 _R_X86_64_64 = 1
 #: The fields of /proc/cpuinfo that decide what code LLVM makes.
 _IDENTITY = ("vendor_id", "cpu family", "model", "stepping", "flags")
 
 #: Code stays mapped as long as the process runs.
 _images: list[mmap.mmap] = []
-
-
-class _Section(NamedTuple):
-    kind: int
-    flags: int
-    start: int
-    size: int
-    link: int
-    target: int
-    alignment: int
 
 
 @cache
@@ -49,17 +39,7 @@ def processor() -> str | None:
     return "".join(fields[name] for name in _IDENTITY) if known else None
 
 
-def _sections(code: bytes) -> list[_Section]:
-    first, size, count = struct.unpack_from("<Q10xHH", code, 40)
-    layout = struct.Struct("<4xIQ8xQQIIQ")
-    return [_Section(*layout.unpack_from(code, first + i * size)) for i in range(count)]
-
-
-def _content(code: bytes, section: _Section) -> bytes:
-    return code[section.start : section.start + section.size]
-
-
-def _places(sections: list[_Section]) -> tuple[dict[int, int], int]:
+def _places(sections: list[elf.Section]) -> tuple[dict[int, int], int]:
     """Where each section that is only read lies in memory, by its number, and their whole size."""
     places = {}
     size = 0
@@ -73,40 +53,35 @@ def _places(sections: list[_Section]) -> tuple[dict[int, int], int]:
     return places, size
 
 
-def _symbols(
-    code: bytes, sections: list[_Section], addresses: dict[int, int]
-) -> Iterator[tuple[str, int | None]]:
+def _symbols(code: bytes, addresses: dict[int, int]) -> Iterator[tuple[str, int | None]]:
     """Each symbol's name, and its address if it is in one of these sections or in the process."""
-    table = next(section for section in sections if section.kind == _SHT_SYMTAB)
-    names = _content(code, sections[table.link])
     process = ctypes.CDLL(None)
-    for at, section, value in struct.iter_unpack("<I2xHQ8x", _content(code, table)):
-        name = names[at : names.index(b"\0", at)].decode()
-        if section == _SHN_UNDEF:
+    for name, section, value in elf.symbols(code):
+        if section == elf.SHN_UNDEF:
             yield name, ctypes.cast(getattr(process, name, 0), ctypes.c_void_p).value
         else:
             yield name, addresses[section] + value if section in addresses else None
 
 
-def _relocations(code: bytes, sections: list[_Section]) -> Iterator[tuple[int, ...]]:
+def _relocations(code: bytes, sections: list[elf.Section]) -> Iterator[tuple[int, ...]]:
     """The section and the byte in it to be set, the way, and the symbol and what to add to it."""
     for section in sections:
         if section.kind == _SHT_RELA:
-            for fields in struct.iter_unpack("<QIIq", _content(code, section)):
+            for fields in struct.iter_unpack("<QIIq", elf.content(code, section)):
                 yield section.target, *fields
 
 
 def linked(code: bytes, entry: str) -> int | None:
     """The address of the function `entry`, ready to call. None if the code needs LLVM's loader."""
-    if not (code.startswith(_MAGIC) and code.startswith(_KIND, _KIND_AT)):
+    if not (code.startswith(elf.MAGIC) and code.startswith(_KIND, _KIND_AT)):
         return None
-    sections = _sections(code)
+    sections = elf.sections(code)
     places, size = _places(sections)
     image = mmap.mmap(-1, size, mmap.MAP_PRIVATE)
     base = ctypes.addressof(ctypes.c_char.from_buffer(image))
     for number, place in places.items():
-        image[place : place + sections[number].size] = _content(code, sections[number])
-    symbols = list(_symbols(code, sections, {key: base + at for key, at in places.items()}))
+        image[place : place + sections[number].size] = elf.content(code, sections[number])
+    symbols = list(_symbols(code, {key: base + at for key, at in places.items()}))
     for number, at, way, symbol, addend in _relocations(code, sections):
         address = symbols[symbol][1]
         if number not in places or way != _R_X86_64_64 or address is None:

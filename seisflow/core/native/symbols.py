@@ -8,25 +8,17 @@ from __future__ import annotations
 import struct
 from collections.abc import Iterator
 
-# Both are 64-bit and little-endian.
-_ELF, _MACH_O = b"\x7fELF\x02\x01", b"\xcf\xfa\xed\xfe"
-_SHT_SYMTAB, _LC_SYMTAB = 2, 2
+from seisflow.core.native import elf
+
+#: 64-bit and little-endian.
+_MACH_O = b"\xcf\xfa\xed\xfe"
+_LC_SYMTAB = 2
 #: The type of a Mach-O symbol that is external and undefined (N_EXT | N_UNDF).
 _UNDEFINED = 1
 
 
 def _text(code: bytes, start: int) -> str:
     return code[start : code.index(b"\0", start)].decode()
-
-
-def _of_elf(code: bytes) -> Iterator[str]:
-    first, size, count = struct.unpack_from("<Q10xHH", code, 40)
-    sections = [struct.unpack_from("<4xI16xQQI", code, first + i * size) for i in range(count)]
-    for kind, start, length, strings in sections:
-        if kind == _SHT_SYMTAB:
-            for name, section in struct.iter_unpack("<I2xH16x", code[start : start + length]):
-                if name and not section:
-                    yield _text(code, sections[strings][1] + name)
 
 
 def _of_mach_o(code: bytes) -> Iterator[str]:
@@ -44,8 +36,9 @@ def _of_mach_o(code: bytes) -> Iterator[str]:
 
 def undefined(code: bytes) -> set[str]:
     """The C names that the process must supply."""
-    if code.startswith(_ELF):
-        return set(_of_elf(code)) - {"_GLOBAL_OFFSET_TABLE_"}
+    if code.startswith(elf.MAGIC):
+        names = {name for name, section, _ in elf.symbols(code) if section == elf.SHN_UNDEF}
+        return names - {"", "_GLOBAL_OFFSET_TABLE_"}
     if code.startswith(_MACH_O):
         return set(_of_mach_o(code))
     raise ValueError("the code is neither 64-bit ELF nor Mach-O")
