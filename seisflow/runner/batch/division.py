@@ -45,6 +45,10 @@ class Division:
         by_shot = [(self.tasks[0], BY_SHOT)] if self.shards else []
         return _common_key([*self.gathered, *by_shot], asked, coming)
 
+    def fingerprinted(self, in_place: bool) -> list[Call]:
+        """The stages that a part depends on. `in_place`, tasks run those `before` too."""
+        return [*(self.before if in_place else ()), *self.task_calls()]
+
     def key_ahead(self, coming: tuple[str, ...], in_tasks: bool) -> tuple[str, ...]:
         """The keys to cut a sharded command's input by, with the stages before it `in_tasks`."""
         by_shot = [(self.tasks[0], BY_SHOT)] if self.summed else []

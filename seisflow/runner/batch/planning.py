@@ -166,7 +166,7 @@ def _cut(request: Request, job: Job, files: Sequence[str], in_place: bool) -> Jo
     wanted = request.tasks if in_order else _PIECES * request.tasks
     bounds = inputs.edges(wanted, _key(request, inputs, in_place))
     parts = len(bounds) - 1 if in_order else request.tasks
-    calls = [*(division.before if in_place else ()), *division.task_calls()]
+    calls = division.fingerprinted(in_place)
     return replace(
         job,
         parts=parts,
@@ -202,7 +202,7 @@ def _has_made(folder: Path, out: str | None) -> bool:
 def _named(request: Request, standard_input: StandardInput) -> tuple[Job, Path]:
     division = request.division
     stamps = [Stamp.of(name) for name in request.files]
-    stages = list(fingerprints([*division.before, *division.task_calls()], NAMED))
+    stages = list(fingerprints(division.fingerprinted(in_place=True), NAMED))
     name = identity(stamps, stages, request.by, request.tasks, NAMED, __version__)
     folder = (request.work / name).resolve()
     if (folder / "job.json").exists():

@@ -158,7 +158,7 @@ def run_task(folder: Path, number: int, step: str = PART) -> None:
     job = Job.load(folder)
     os.chdir(job.directory)
     division = divide(pipeline.parse(job.pipeline))
-    calls = [*(division.before if job.in_place else ()), *division.task_calls()]
+    calls = division.fingerprinted(job.in_place)
     if job.version != __version__ or (
         step in job.steps and list(jobs.fingerprints(calls, job.format)) != job.depends_on[1:]
     ):
