@@ -18,12 +18,17 @@ Chooser = Callable[[Traces], Array]
 KILL, REVERSE = "kill", "reverse"
 
 
+def actions_in(table: TextTable) -> Array:
+    """Each row's action, which may have been typed as a sentence."""
+    return np.array([cell.lower().rstrip(".") for cell in table.cells["action"]], object)
+
+
 def chooser_of_action(table: TextTable, action: str, stream: Stream) -> tuple[Chooser, Stream]:
     """Chooses the traces that a table of findings gives this action.
 
     An empty cell matches any value, and a trace that is reversed twice stays as it is.
     """
-    actions = np.array([cell.lower().rstrip(".") for cell in table.cells["action"]])
+    actions = actions_in(table)
     if not (known := np.isin(actions, (KILL, REVERSE))).all():
         raise table.error(int(known.argmin()), f"the action is neither {KILL} nor {REVERSE}")
     columns = keyed_numbers(table, gaps=True)

@@ -53,13 +53,12 @@ class _Index:
                 threading.Thread(target=self._scan, args=(file, key, rest), daemon=True).start()
 
     def _scan(self, file: TraceFile, key: str, parts: list[slice]) -> None:
-        assert file.reader.headers
         try:
             for part in parts:
                 if not self.wanted:
                     return
                 rows = np.arange(*part.indices(len(self._values)))
-                self._values[part] = np.round(file.stream.key(file.reader.headers(rows), key), 6)
+                self._values[part] = np.round(file.stream.key(file.headers(rows), key), 6)
                 self._done += len(rows)
         except (InputError, OSError) as error:
             self.error = f"{file.name}: {error}"
@@ -111,8 +110,7 @@ class TraceFile:
 
     def offered_keys(self) -> list[str]:
         """The keys that its first traces have values of."""
-        assert self.reader.headers
-        headers = self.reader.headers(np.arange(len(self.head)))
+        headers = self.headers(np.arange(len(self.head)))
         along = ["source_x", "receiver_x", "x"] if self.stream.line else []
         return [WHOLE, *along, *(name for name in FIELDS if headers.stored(name).any())]
 

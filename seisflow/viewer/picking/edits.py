@@ -7,7 +7,7 @@ import numpy as np
 from seisflow.core.errors import InputError
 from seisflow.core.table import Table
 from seisflow.core.types import Array
-from seisflow.formats.edit_tables import KILL, REVERSE, chooser_of_action
+from seisflow.formats.edit_tables import KILL, REVERSE, actions_in, chooser_of_action
 from seisflow.formats.tables import TextTable
 from seisflow.viewer.files import Page, TraceFile
 from seisflow.viewer.gathers import Gather, Look
@@ -42,8 +42,7 @@ class Edits(Tool):
                 f"add a column action, with {KILL} or {REVERSE} in each row"
             )
         chooser_of_action(table, KILL, self.file.stream_of(self.file.head))
-        actions = [cell.lower().rstrip(".") for cell in table.cells["action"]]
-        return table.numbers(["fldr", "tracf"], gaps=True) | {"action": np.array(actions, object)}
+        return table.numbers(["fldr", "tracf"], gaps=True) | {"action": actions_in(table)}
 
     def _chosen(self, gather: Gather, action: str) -> Array:
         if self.table.text is None:
